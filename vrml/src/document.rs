@@ -3,150 +3,19 @@
 //! [`Node`], [`Field`] and [`Proto`] are cheap views of one row each. Nothing is nested in memory,
 //! so no depth of scene can overflow the stack, not even when it is dropped.
 
-use std::num::NonZeroU32;
 use std::sync::OnceLock;
 
 use crate::lines::{LineIndex, leading_line_end, line_len};
 use crate::parser::tokens::Lexer;
-use crate::{Access, Error, ErrorKind, Field, Node, Proto, Span, ValueKind};
-
-macro_rules! id {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(NonZeroU32);
-
-        impl $name {
-            pub(crate) fn new(index: usize) -> Self {
-                Self(NonZeroU32::MIN.saturating_add(index as u32))
-            }
-
-            /// Its place in order of appearance, from 0 and without gaps.
-            pub fn index(self) -> usize {
-                self.0.get() as usize - 1
-            }
-        }
-    };
-}
-
-id!(
-    /// Names a node of one [`Document`]. A parent comes before its children.
-    NodeId
-);
-id!(
-    /// Names a field of one [`Document`].
-    FieldId
-);
-id!(
-    /// Names a PROTO or EXTERNPROTO declaration of one [`Document`].
-    ProtoId
-);
-
-/// `USE name`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Use {
-    /// Keyword and name.
-    pub span: Span,
-    /// The name.
-    pub name: Span,
-    /// The latest DEF of that name in this scope or else, as lenient viewers have it, in an
-    /// enclosing one. It can be an ancestor of the USE, so the graph may have cycles.
-    pub target: Option<NodeId>,
-    /// The field that holds it; none at the top of the file or of a PROTO body.
-    pub field: Option<FieldId>,
-    /// The PROTO that it stands in.
-    pub scope: Option<ProtoId>,
-}
-
-/// `ROUTE from.event TO to.event`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Route {
-    /// The whole statement.
-    pub span: Span,
-    /// The sender.
-    pub from: RouteEnd,
-    /// The receiver.
-    pub to: RouteEnd,
-    /// The PROTO that it stands in.
-    pub scope: Option<ProtoId>,
-}
-
-/// One end of a [`Route`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct RouteEnd {
-    /// The node's name.
-    pub name: Span,
-    /// The latest DEF of that name in this scope, else the first later one, else one of an
-    /// enclosing scope.
-    pub node: Option<NodeId>,
-    /// The event's name.
-    pub field: Span,
-}
-
-/// X3D's `EXPORT name [AS other]`, which shows a node to other files.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Export {
-    /// The whole statement.
-    pub span: Span,
-    /// The node's name in this file.
-    pub name: Span,
-    /// The node, found as for a [`RouteEnd`].
-    pub node: Option<NodeId>,
-}
-
-#[derive(Debug)]
-pub(crate) struct NodeRow {
-    pub start: u32,
-    /// Empty without a DEF.
-    pub name: Span,
-    pub type_name: Span,
-    pub braces: Span,
-    pub parent_field: Option<FieldId>,
-    pub scope: Option<ProtoId>,
-    pub proto: Option<ProtoId>,
-    /// A range of [`Document::members`].
-    pub fields: Span,
-}
-
-#[derive(Debug)]
-pub(crate) struct FieldRow {
-    pub start: u32,
-    pub name: Span,
-    pub value: Span,
-    pub owner: Option<NodeId>,
-    /// A range of [`Document::children`].
-    pub children: Span,
-    pub kind: ValueKind,
-    pub access: Option<Access>,
-    pub has_comment: bool,
-}
-
-#[derive(Debug)]
-pub(crate) struct ProtoRow {
-    pub span: Span,
-    pub name: Span,
-    pub is_extern: bool,
-    pub scope: Option<ProtoId>,
-    /// A range of [`Document::members`].
-    pub interface: Span,
-    /// A range of [`Document::children`].
-    pub body: Span,
-    pub urls: Span,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum ChildRow {
-    Node(NodeId),
-    /// An index into [`Document::uses`].
-    Use(u32),
-}
+use crate::rows::{ChildRow, FieldRow, NodeRow, ProtoRow};
+use crate::{
+    Error, ErrorKind, Export, Field, FieldId, Node, NodeId, Proto, ProtoId, Route, Span, Use,
+};
 
 /// A parsed scene, borrowing its source.
-#[derive(Default)]
+///
+/// Its methods take only its own ids and spans. One of another document is a mistake of the
+/// caller, and may panic as an index out of range does.
 pub struct Document<'a> {
     pub(crate) source: &'a [u8],
     pub(crate) lexer: Lexer,
@@ -163,13 +32,35 @@ pub struct Document<'a> {
     pub(crate) uses: Vec<Use>,
     pub(crate) routes: Vec<Route>,
     pub(crate) exports: Vec<Export>,
+    line_end: &'static [u8],
     uses_by_target: OnceLock<Vec<u32>>,
     lines: OnceLock<LineIndex>,
 }
 
 impl<'a> Document<'a> {
     pub(crate) fn new(source: &'a [u8], lexer: Lexer) -> Self {
-        Self { source, lexer, ..Self::default() }
+        let line_end = match leading_line_end(&source[line_len(source)..]) {
+            b"" => b"\n",
+            line_end => line_end,
+        };
+        Self {
+            source,
+            lexer,
+            line_end,
+            header: None,
+            body_start: 0,
+            nodes: Vec::new(),
+            fields: Vec::new(),
+            protos: Vec::new(),
+            members: Vec::new(),
+            children: Vec::new(),
+            roots: Span::default(),
+            uses: Vec::new(),
+            routes: Vec::new(),
+            exports: Vec::new(),
+            uses_by_target: OnceLock::new(),
+            lines: OnceLock::new(),
+        }
     }
 
     /// The text that was parsed, byte for byte.
@@ -195,10 +86,7 @@ impl<'a> Document<'a> {
 
     /// The file's first line end, or LF if it has none.
     pub fn line_end(&self) -> &'static [u8] {
-        match leading_line_end(&self.source[line_len(self.source)..]) {
-            b"" => b"\n",
-            line_end => line_end,
-        }
+        self.line_end
     }
 
     /// The words, numbers, strings and brackets of `span`, which must not start inside one or
@@ -268,11 +156,6 @@ impl<'a> Document<'a> {
     /// The line of `offset`, from 1. The first call indexes the lines; later ones are a search.
     pub fn line(&self, offset: u32) -> usize {
         self.lines().position(offset as usize).line
-    }
-
-    /// An error of the caller's own, with the line, column and excerpt of `offset`.
-    pub fn error(&self, offset: u32, cause: impl Into<String>) -> Error {
-        self.fault(ErrorKind::Other, offset as usize, cause.into())
     }
 
     pub(crate) fn fault(&self, kind: ErrorKind, offset: usize, cause: String) -> Error {

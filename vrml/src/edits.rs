@@ -35,11 +35,6 @@ impl Edits {
         self.0.extend(other.0);
     }
 
-    /// Whether there is no edit.
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// Prints `source` with the edits made. Fails if two overlap or one lies outside.
     pub fn apply(mut self, source: &[u8]) -> Result<Vec<u8>, Error> {
         self.0.sort_by_key(|(span, _)| *span);
@@ -51,7 +46,7 @@ impl Edits {
             let range = span.range();
             if range.start < copied || source.get(range.clone()).is_none() {
                 let cause = "an edit overlaps another or lies outside the text".into();
-                return Err(Error::new(ErrorKind::Other, source, range.start, cause));
+                return Err(Error::new(ErrorKind::Edits, source, range.start, cause));
             }
             out.extend_from_slice(&source[copied..range.start]);
             out.extend_from_slice(&text);

@@ -25,8 +25,10 @@ pub enum ErrorKind {
     NotVrml,
     /// Damaged UTF-16, or UTF-32.
     Encoding,
-    /// Nesting or size beyond the [`Limits`](crate::Limits).
+    /// Nesting beyond the [`Limits`](crate::Limits).
     Limit,
+    /// A text of 4 GiB or more, which a [`Span`](crate::Span) cannot address.
+    TooLarge,
     /// A token that is not a number of the wanted type, or is too large for it.
     BadNumber,
     /// `nan`, `inf`, `1.#QNAN` and their like.
@@ -37,8 +39,8 @@ pub enum ErrorKind {
     Count,
     /// A value of another type than was asked for.
     WrongType,
-    /// Made by the caller, or edits that overlap.
-    Other,
+    /// [`Edits`](crate::Edits) that overlap, or lie outside the text.
+    Edits,
 }
 
 /// A fault in the input, with its place.
@@ -88,7 +90,7 @@ impl Error {
     }
 
     /// The byte offset of the fault.
-    pub fn offset(&self) -> usize {
+    pub(crate) fn offset(&self) -> usize {
         self.0.offset
     }
 

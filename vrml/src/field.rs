@@ -4,15 +4,16 @@
 
 use std::fmt;
 
-use crate::document::{ChildRow, FieldRow};
 use crate::error::quoted;
 use crate::numbers::commas::find_decimal_comma;
 use crate::numbers::read::{Number, read_all};
 use crate::parser::tokens::boolean;
+use crate::rows::{ChildRow, FieldRow};
 use crate::{Document, Error, ErrorKind, FieldId, Node, Span, Use};
 
 /// What a value looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum ValueKind {
     /// No value: an event's declaration, or a member of an EXTERNPROTO.
     Absent,
@@ -45,15 +46,6 @@ pub enum Access {
     EventIn,
     /// `eventOut` or `outputOnly`.
     EventOut,
-}
-
-/// What a Script or an interface declares about a member.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Declaration<'d> {
-    /// How it may be used.
-    pub access: Access,
-    /// Its type, such as `MFVec3f`.
-    pub field_type: &'d [u8],
 }
 
 /// One entry of a node-valued field.
@@ -127,21 +119,14 @@ impl<'d> Field<'d> {
         self.row().owner.map(|id| self.document.node(id))
     }
 
-    /// Its access and type, if it is declared here.
-    pub fn declaration(self) -> Option<Declaration<'d>> {
-        let access = self.row().access?;
-        let field_type = self.document.lexer.second_word(self.document.text(self.span()))?;
-        Some(Declaration { access, field_type })
+    /// How it may be used, if a Script or an interface declares it here.
+    pub fn access(self) -> Option<Access> {
+        self.row().access
     }
 
     /// The interface member that it is bound to by `IS`.
     pub fn is_binding(self) -> Option<&'d [u8]> {
         (self.kind() == ValueKind::Is).then(|| self.document.lexer.second_word(self.text()))?
-    }
-
-    /// Whether a comment stands among its numbers.
-    pub fn has_comment(self) -> bool {
-        self.row().has_comment
     }
 
     /// Its numbers as 32-bit floats, correctly rounded and all finite.
@@ -154,8 +139,9 @@ impl<'d> Field<'d> {
         self.numbers()
     }
 
-    /// Its [`floats`](Self::floats), checked to be whole vectors of `width` numbers and to have
-    /// no [decimal commas](Self::decimal_comma).
+    /// Its [`floats`](Self::floats), checked to be whole vectors of `width` numbers and not to be
+    /// written with decimal commas, as in `0,125 0 0,05`. Commas that only separate, as in `1,2,3`
+    /// or `0 0 1,0 1 0`, are accepted.
     pub fn vectors(self, width: usize) -> Result<Vec<f32>, Error> {
         if let Some(error) = self.decimal_comma(width) {
             return Err(error);
@@ -169,9 +155,7 @@ impl<'d> Field<'d> {
         Ok(values)
     }
 
-    /// An error if these vectors of `width` numbers were written as `0,125 0 0,05`. Commas that
-    /// only separate, as in `1,2,3` or `0 0 1,0 1 0`, are not one.
-    pub fn decimal_comma(self, width: usize) -> Option<Error> {
+    fn decimal_comma(self, width: usize) -> Option<Error> {
         let (text, start) = self.number_text().ok()?;
         let offset = start + find_decimal_comma(text, width)?;
         let cause = format!(
@@ -218,7 +202,7 @@ impl<'d> Field<'d> {
 
     fn numbers<T: Number>(self) -> Result<Vec<T>, Error> {
         let (text, start) = self.number_text()?;
-        read_all(text, self.has_comment(), self.document.lexer).map_err(|bad| {
+        read_all(text, self.row().has_comment, self.document.lexer).map_err(|bad| {
             let token = quoted(&text[bad.token.clone()]);
             let cause = format!("{token} in {} {}", quoted(self.name()), bad.fault.describe());
             self.document.fault(bad.fault.kind(), start + bad.token.start, cause)

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::document::{NodeRow, ProtoRow};
+use crate::rows::{NodeRow, ProtoRow};
 use crate::{Document, Field, NodeId, ProtoId, Span, Use};
 
 /// One node, where it is defined.
@@ -118,12 +118,7 @@ impl<'d> Proto<'d> {
 
     /// The type that it declares.
     pub fn name(self) -> &'d [u8] {
-        self.document.text(self.name_span())
-    }
-
-    /// Where that name is written.
-    pub fn name_span(self) -> Span {
-        self.row().name
+        self.document.text(self.row().name)
     }
 
     /// From the keyword through the body or the URLs.
@@ -134,11 +129,6 @@ impl<'d> Proto<'d> {
     /// Whether it is an EXTERNPROTO.
     pub fn is_extern(self) -> bool {
         self.row().is_extern
-    }
-
-    /// The PROTO in which it is nested.
-    pub fn scope(self) -> Option<ProtoId> {
-        self.row().scope
     }
 
     /// Its fields and events, with their defaults.

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use vrmlcode_vrml::{Edits, Error, ErrorKind, Limits, parse, parse_with};
+use vrmlcode_vrml::{Edits, Error, ErrorKind, Limits, Span, parse, parse_with};
 
 fn refusal(source: impl AsRef<[u8]>) -> Error {
     parse(source.as_ref()).unwrap_err()
@@ -83,14 +83,15 @@ ROUTE S.o TO S.i EXPORT S AS T";
 fn exercise(source: &[u8]) {
     let document = match parse(source) {
         Ok(document) => document,
-        Err(error) => return assert!(error.offset() <= source.len()),
+        Err(error) => return assert!(error.caret() <= error.excerpt().chars().count()),
     };
+    let contains = |outer: Span, inner: Span| outer.start <= inner.start && inner.end <= outer.end;
     let interfaces = document.protos().flat_map(|proto| proto.interface());
     for field in document.nodes().flat_map(|node| node.fields()).chain(interfaces) {
-        assert!(field.owner().is_none_or(|owner| owner.braces().contains(field.span())));
-        assert!(field.span().contains(field.value_span()));
+        assert!(field.owner().is_none_or(|owner| contains(owner.braces(), field.span())));
+        assert!(contains(field.span(), field.value_span()));
         let _ = (field.ints(), field.vectors(1), field.vectors(2), field.vectors(3), field.bool());
-        let _ = (field.strings().count(), field.declaration(), field.is_binding(), field.node());
+        let _ = (field.strings().count(), field.access(), field.is_binding(), field.node());
     }
     let mut edits = Edits::new();
     for root in document.roots() {

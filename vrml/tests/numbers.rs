@@ -84,7 +84,8 @@ fn decimal_commas_are_told_from_separators() {
         (1, "0,1", false),
         (1, "0,0,1,1", false),
     ] {
-        let found = read(&format!("[{list}]"), |field| field.decimal_comma(width));
+        let found = read(&format!("[{list}]"), |field| field.vectors(width).err());
+        let found = found.filter(|error| error.kind() == ErrorKind::DecimalComma);
         assert_eq!(found.is_some(), is_decimal, "{list}");
     }
 }

@@ -109,14 +109,13 @@ fn interfaces_and_scripts_declare_members() {
     assert_eq!(text(&scene, protos[0].span()), external);
     assert_eq!(protos[0].urls().collect::<Vec<_>>(), [&b"a.wrl#E"[..], b"b"]);
     assert_eq!(protos[0].field("p").unwrap().kind(), ValueKind::Absent);
-    let declared = protos[1].field("f").unwrap().declaration().unwrap();
-    assert_eq!((declared.access, declared.field_type), (Access::ExposedField, &b"SFFloat"[..]));
+    assert_eq!(protos[1].field("f").unwrap().access(), Some(Access::ExposedField));
 
     let script = nth(&scene, 0);
     assert_eq!(script.field("out").unwrap().is_binding(), Some(&b"t"[..]));
     assert_eq!(text(&scene, script.field("go").unwrap().span()), "eventIn SFBool go");
     assert_eq!(script.field("n").unwrap().ints().unwrap(), [3]);
-    assert_eq!(script.field("url").unwrap().declaration(), None);
+    assert_eq!(script.field("url").unwrap().access(), None);
 }
 
 #[test]

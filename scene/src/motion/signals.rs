@@ -183,7 +183,7 @@ impl<'d> Links<'d> {
                     };
                     let inner = port(scope, node, field.name());
                     let outer = (opener.id(), member.name());
-                    let access = member.declaration().map(|declared| declared.access);
+                    let access = member.access();
                     if matches!(access, Some(Access::EventIn | Access::ExposedField)) {
                         links.add(outer, inner);
                     }

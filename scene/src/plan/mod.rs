@@ -253,9 +253,8 @@ impl<'d> Survey<'d> {
 
 fn nodes_with_events<'d>(document: &'d Document<'d>, bindings: &Bindings<'d>) -> Vec<bool> {
     let is_event = |field| {
-        let declaration = bindings.bound(field).and_then(|member| member.declaration());
-        declaration
-            .is_some_and(|declared| matches!(declared.access, Access::EventIn | Access::EventOut))
+        let access = bindings.bound(field).and_then(|member| member.access());
+        matches!(access, Some(Access::EventIn | Access::EventOut))
     };
     let mut has_events: Vec<bool> =
         document.nodes().map(|node| node.fields().any(is_event)).collect();

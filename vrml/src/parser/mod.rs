@@ -4,15 +4,15 @@
 //! calls but [`Frame`]s on a stack of our own, so a deep scene costs heap, not call stack. Each
 //! step reads one item of the innermost frame, which may open another frame or close this one.
 
+mod faults;
 mod header;
 mod names;
 mod statements;
 pub(crate) mod tokens;
 mod values;
 
-use crate::document::ChildRow;
 use crate::encoding::may_be_shift_jis;
-use crate::error::quoted;
+use crate::rows::ChildRow;
 use crate::{Document, Error, ErrorKind, FieldId, NodeId, ProtoId, Span};
 use names::Names;
 use tokens::Lexer;
@@ -42,7 +42,7 @@ pub fn parse(source: &[u8]) -> Result<Document<'_>, Error> {
 pub fn parse_with(source: &[u8], limits: Limits) -> Result<Document<'_>, Error> {
     if u32::try_from(source.len()).is_err() {
         let cause = "a scene must be smaller than 4 GiB".into();
-        return Err(Error::new(ErrorKind::Limit, source, 0, cause));
+        return Err(Error::new(ErrorKind::TooLarge, source, 0, cause));
     }
     // The bytes E9 5C 22 are an accent and an escaped quote in Latin-1, but a character and the
     // end of the string in Shift-JIS. Only the rest of the file can tell which.
@@ -200,66 +200,5 @@ impl<'a> Parser<'a> {
         let start = self.document.children.len();
         self.document.children.extend(self.open_children.drain(first..));
         Span::new(start, self.document.children.len())
-    }
-
-    fn fault(&self, kind: ErrorKind, offset: usize, cause: String) -> Error {
-        Error::new(kind, self.document.source, offset, cause)
-    }
-
-    /// The next token, for a message.
-    fn found(&self) -> String {
-        match (self.lexer.word(self.rest), self.rest) {
-            (Ok((_, word)), _) => quoted(word),
-            (_, []) => "the end of the file".into(),
-            (_, [b'"', ..]) => "a string".into(),
-            (_, rest) => quoted(&rest[..1]),
-        }
-    }
-
-    fn expected(&self, wanted: &str) -> Error {
-        match self.frames.last() {
-            Some(&frame) if self.rest.is_empty() => self.unclosed_frame(frame),
-            _ => {
-                let cause = format!("expected {wanted}, found {}", self.found());
-                self.fault(ErrorKind::Syntax, self.offset(), cause)
-            }
-        }
-    }
-
-    fn unclosed_frame(&self, frame: Frame) -> Error {
-        let document = &self.document;
-        let what = match frame.kind {
-            FrameKind::Node(id) => format!("the {} node", quoted(document.node(id).type_name())),
-            FrameKind::List(id) => format!("the {} list", quoted(document.field(id).name())),
-            FrameKind::Interface(id) => {
-                format!("the interface of {}", quoted(document.proto(id).name()))
-            }
-            FrameKind::Body(id) => format!("the body of {}", quoted(document.proto(id).name())),
-        };
-        self.unclosed(&what, frame.opened_at)
-    }
-
-    /// `what` opened at `opened_at`, and the parser now stands on something that cannot be in it.
-    fn unclosed(&self, what: &str, opened_at: usize) -> Error {
-        let opening = self.document.line(opened_at as u32);
-        let cause = if self.rest.is_empty() {
-            format!("{what} that opens on line {opening} is never closed; is the file cut short?")
-        } else {
-            let (found, line) = (self.found(), self.document.line(self.offset() as u32));
-            format!(
-                "{what} that opens on line {opening} is not closed before {found} on line {line}"
-            )
-        };
-        self.fault(ErrorKind::Unclosed, opened_at, cause)
-    }
-
-    /// A file with no header that fails before its first node is most likely something else.
-    fn doubt_format(&self, error: Error) -> Error {
-        let Document { header, nodes, protos, .. } = &self.document;
-        if header.is_some() || !nodes.is_empty() || !protos.is_empty() {
-            return error;
-        }
-        let cause = format!("this is not VRML97 (it has no `#VRML` header): {}", error.cause());
-        self.fault(ErrorKind::NotVrml, error.offset(), cause)
     }
 }

@@ -2,10 +2,10 @@
 
 use super::tokens::{Event, access};
 use super::{Frame, FrameKind, Parser};
-use crate::document::{ChildRow, NodeRow, ProtoRow};
 use crate::error::quoted;
 use crate::numbers::scan::number;
-use crate::{Error, ErrorKind, Export, FieldId, NodeId, ProtoId, Route, RouteEnd, Span, Use};
+use crate::rows::{ChildRow, NodeRow, ProtoRow};
+use crate::{Error, Export, FieldId, NodeId, ProtoId, Route, RouteEnd, Span, Use};
 
 impl<'a> Parser<'a> {
     /// One item of the file, of a PROTO body, or of the list of `field`.
@@ -95,18 +95,6 @@ impl<'a> Parser<'a> {
             fields: Span::default(),
         });
         Ok(ChildRow::Node(id))
-    }
-
-    /// Text pasted from a web page has these for spaces. VRML takes them as letters, which turns
-    /// known types and fields into unknown ones with no visible cause.
-    fn refuse_no_break_space(&self, name: &[u8]) -> Result<(), Error> {
-        if name.is_ascii() {
-            return Ok(());
-        }
-        memchr::memmem::find(name, "\u{a0}".as_bytes()).map_or(Ok(()), |at| {
-            let cause = "this is a no-break space (U+00A0); replace it with a plain space".into();
-            Err(self.fault(ErrorKind::Syntax, self.span_of(name).range().start + at, cause))
-        })
     }
 
     pub(super) fn enter_child(&mut self, child: ChildRow) -> Result<(), Error> {
@@ -276,10 +264,5 @@ impl<'a> Parser<'a> {
 
     fn span_from(&self, keyword: &[u8]) -> Span {
         Span { start: self.span_of(keyword).start, end: self.offset() as u32 }
-    }
-
-    fn malformed(&self, keyword: &[u8], form: &str) -> Error {
-        let cause = format!("expected `{form}`");
-        self.fault(ErrorKind::Syntax, self.span_of(keyword).range().start, cause)
     }
 }

@@ -121,7 +121,7 @@ impl Lexer {
         if self.shift_jis && starts_with_shift_jis_pair(input) { 2 } else { 1 }
     }
 
-    /// The word after the first: a declaration's type, or the name after IS.
+    /// The word after the first, such as the name after IS.
     pub fn second_word(self, input: &[u8]) -> Option<&[u8]> {
         Some(preceded(self.next_word(), self.next_word()).parse(input).ok()?.1)
     }

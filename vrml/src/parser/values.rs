@@ -2,9 +2,9 @@
 
 use super::tokens::boolean;
 use super::{Frame, FrameKind, Parser};
-use crate::document::FieldRow;
 use crate::error::quoted;
 use crate::numbers::scan::{list_end, number};
+use crate::rows::FieldRow;
 use crate::{Access, Error, FieldId, NodeId, Span, ValueKind};
 
 impl<'a> Parser<'a> {

@@ -213,7 +213,7 @@ impl<'d> Instances<'d> {
             let (proto, name) = bound_member(field)?;
             let mut interface = document.proto(proto).interface();
             let member = interface.rfind(|member| member.name() == name)?;
-            Some(member.declaration()?.access)
+            member.access()
         };
         let mut senders = Vec::new();
         for route in wiring.routes_to(node) {
