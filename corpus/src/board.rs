@@ -39,50 +39,9 @@ pub fn file() -> io::Result<File> {
     write_part(out, "Board", &slab(15.0, 10.0, 2.0, 6, &[[0.0, -1.6], [0.0, 0.0]]), &[GREEN])?;
     write_chip(out, dvec3(-3.0, 0.0, 2.5))?;
     write_header(out, dvec3(-8.0, 0.0, -7.0))?;
-
-    let can = Solid::lathe(
-        24,
-        &[
-            [3.0, 0.0],
-            [3.0, 0.8],
-            [2.7, 1.1],
-            [3.0, 1.4],
-            [3.0, 6.6],
-            [2.6, 7.0],
-            [2.1, 7.0],
-            [2.1, 6.8],
-        ],
-    );
-    write_part(
-        out,
-        "Capacitor",
-        &can.mapped(|point| point + dvec3(9.0, 0.0, -2.5)),
-        &[BLUE, BLUE, BLUE, BLUE, BLUE, BLUE, TIN],
-    )?;
-
-    let dome = (0..5)
-        .map(|step| f64::from(step) * FRAC_PI_2 / 4.5)
-        .map(|angle| [1.5 * cos(angle), 3.0 + 1.5 * sin(angle)]);
-    let profile: Vec<_> = [[1.9, 0.0], [1.9, 0.7], [1.5, 0.7]].into_iter().chain(dome).collect();
-    write_part(
-        out,
-        "Lamp",
-        &Solid::lathe(20, &profile).mapped(|point| point + dvec3(7.5, 0.0, 5.5)),
-        &[RED],
-    )?;
-
-    for (number, [x, z]) in
-        [[-12.5, -7.5], [12.5, -7.5], [12.5, 7.5], [-12.5, 7.5]].into_iter().enumerate()
-    {
-        let spacer =
-            Solid::lathe(16, &[[1.6, 0.0], [1.6, 1.2], [0.9, 1.2], [0.9, 0.0], [1.6, 0.0]]);
-        write_part(
-            out,
-            &format!("Spacer{number}"),
-            &spacer.mapped(|point| point + dvec3(x, 0.0, z)),
-            &[GOLD],
-        )?;
-    }
+    write_capacitor(out, dvec3(9.0, 0.0, -2.5))?;
+    write_lamp(out, dvec3(7.5, 0.0, 5.5))?;
+    write_spacers(out)?;
     Ok(File::new("board.wrl", text))
 }
 
@@ -149,6 +108,30 @@ fn write_header(out: &mut Writer, start: DVec3) -> io::Result<()> {
     })
 }
 
+fn write_capacitor(out: &mut Writer, centre: DVec3) -> io::Result<()> {
+    let wall = [[3.0, 0.0], [3.0, 0.8], [2.7, 1.1], [3.0, 1.4], [3.0, 6.6]];
+    let top = [[2.6, 7.0], [2.1, 7.0], [2.1, 6.8]];
+    let can = Solid::lathe(24, &[&wall[..], &top].concat()).mapped(|point| point + centre);
+    write_part(out, "Capacitor", &can, &[BLUE, BLUE, BLUE, BLUE, BLUE, BLUE, TIN])
+}
+
+fn write_lamp(out: &mut Writer, centre: DVec3) -> io::Result<()> {
+    let dome = (0..5)
+        .map(|step| f64::from(step) * FRAC_PI_2 / 4.5)
+        .map(|angle| [1.5 * cos(angle), 3.0 + 1.5 * sin(angle)]);
+    let profile: Vec<_> = [[1.9, 0.0], [1.9, 0.7], [1.5, 0.7]].into_iter().chain(dome).collect();
+    write_part(out, "Lamp", &Solid::lathe(20, &profile).mapped(|point| point + centre), &[RED])
+}
+
+fn write_spacers(out: &mut Writer) -> io::Result<()> {
+    let profile = [[1.6, 0.0], [1.6, 1.2], [0.9, 1.2], [0.9, 0.0], [1.6, 0.0]];
+    let corners = [[-12.5, -7.5], [12.5, -7.5], [12.5, 7.5], [-12.5, 7.5]];
+    corners.into_iter().enumerate().try_for_each(|(number, [x, z])| {
+        let spacer = Solid::lathe(16, &profile).mapped(|point| point + dvec3(x, 0.0, z));
+        write_part(out, &format!("Spacer{number}"), &spacer, &[GOLD])
+    })
+}
+
 /// Writes a solid and its edge lines, in one colour or in one colour for each band.
 pub fn write_part(
     out: &mut Writer,
@@ -157,7 +140,8 @@ pub fn write_part(
     colours: &[Colour],
 ) -> io::Result<()> {
     out.open(format!("DEF {name} Shape {{"))?;
-    out.line(format!("appearance Appearance {{ material Material {{ diffuseColor {} specularColor 0.2 0.2 0.2 }} }}", fixed(2, colours[0])))?;
+    let material = format!("diffuseColor {} specularColor 0.2 0.2 0.2", fixed(2, colours[0]));
+    out.line(format!("appearance Appearance {{ material Material {{ {material} }} }}"))?;
     out.open("geometry IndexedFaceSet {")?;
     out.line("convex FALSE")?;
     solid.write_faces(out)?;
@@ -168,7 +152,11 @@ pub fn write_part(
     }
     out.close("}")?;
     out.close("}")?;
+    write_edges(out, solid)
+}
 
+/// Writes a solid's creases as a line set, with only the points that they use.
+fn write_edges(out: &mut Writer, solid: &Solid) -> io::Result<()> {
     let mut lines = solid.creases();
     if lines.is_empty() {
         return Ok(());

@@ -114,7 +114,10 @@ fn write_terrain(out: &mut Writer, height: impl Fn(DVec2) -> f64) -> io::Result<
     out.open(format!("Transform {{ translation {start} 0 {start} children Shape {{"))?;
     out.line("appearance Appearance { material Material { } }")?;
     out.open("geometry ElevationGrid {")?;
-    out.line(format!("xDimension {GRID_SIDE} zDimension {GRID_SIDE} xSpacing {GRID_SPACING} zSpacing {GRID_SPACING} creaseAngle 1"))?;
+    out.line(format!(
+        "xDimension {GRID_SIDE} zDimension {GRID_SIDE} \
+         xSpacing {GRID_SPACING} zSpacing {GRID_SPACING} creaseAngle 1"
+    ))?;
     out.array("height", heights.iter().map(|&height| fixed(3, [height])))?;
     out.node(
         "color Color",
@@ -247,7 +250,10 @@ fn write_flag(out: &mut Writer) -> io::Result<()> {
   appearance Appearance { material Material { } } geometry Cylinder { radius 0.07 height 7.6 } } }",
     )?;
     out.open("Shape {")?;
-    out.line(r#"appearance Appearance { material Material { diffuseColor 1 1 1 } texture ImageTexture { url "island-flag.png" repeatS FALSE repeatT FALSE } }"#)?;
+    out.line(
+        "appearance Appearance { material Material { diffuseColor 1 1 1 } \
+         texture ImageTexture { url \"island-flag.png\" repeatS FALSE repeatT FALSE } }",
+    )?;
     out.open("geometry IndexedFaceSet {")?;
     out.line("solid FALSE")?;
     out.node("coord DEF FlagPoints Coordinate", "point", points(0.0))?;

@@ -9,7 +9,8 @@ use glam::{DVec2, DVec3, dvec2, dvec3};
 
 use crate::math::{cos, sin};
 
-/// Points, height, radius along x, radius along z, and the centre's z.
+/// An ellipse about the y axis: its number of points, its height, its radii along x and z, and its
+/// centre's z. The fields have no names, so that a stack of rings reads as a table.
 #[derive(Clone, Copy)]
 pub struct Ring(pub usize, pub f64, pub f64, pub f64, pub f64);
 
@@ -43,7 +44,7 @@ pub struct Surface {
 
 /// Stitches `rings`, listed from the top, over `sweep` of a full turn centred on +z.
 pub fn loft(rings: &[Ring], sweep: f64) -> Surface {
-    let (top, bottom) = (rings[0].1, rings[rings.len() - 1].1);
+    let (Ring(_, top, ..), Ring(_, bottom, ..)) = (rings[0], rings[rings.len() - 1]);
     let mut points = Vec::new();
     let mut rows: Vec<Vec<Corner>> = Vec::new();
     for &Ring(count, height, width, depth, forward) in rings {

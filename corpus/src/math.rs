@@ -3,6 +3,8 @@
 //! The standard library's trigonometry is the operating system's, so it comes from `libm`
 //! here, and only those parts of `glam` are used that need `+ - * /` and square roots.
 
+use std::f64::consts::TAU;
+
 use glam::{DQuat, DVec3};
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -61,7 +63,14 @@ impl Random {
 }
 
 /// A smooth random field of about -1 to 1: a sum of plane waves, the shorter the weaker.
-pub struct Swell([(DVec3, f64, f64); 8]);
+pub struct Swell([Wave; 8]);
+
+struct Wave {
+    /// The direction, times the radians a unit.
+    vector: DVec3,
+    phase: f64,
+    height: f64,
+}
 
 impl Swell {
     /// The longest wave has about `frequency` radians a unit.
@@ -69,7 +78,8 @@ impl Swell {
         let mut height = 0.6;
         Self([(); 8].map(|()| {
             let direction = random.offset(1.0).normalize_or(DVec3::X);
-            let wave = (direction * frequency, random.between(0.0, std::f64::consts::TAU), height);
+            let wave =
+                Wave { vector: direction * frequency, phase: random.between(0.0, TAU), height };
             frequency *= 1.4;
             height *= 0.65;
             wave
@@ -77,6 +87,6 @@ impl Swell {
     }
 
     pub fn at(&self, point: DVec3) -> f64 {
-        self.0.iter().map(|&(wave, phase, height)| height * sin(wave.dot(point) + phase)).sum()
+        self.0.iter().map(|wave| wave.height * sin(wave.vector.dot(point) + wave.phase)).sum()
     }
 }

@@ -42,7 +42,7 @@ pub fn png(width: u32, height: u32, picture: impl Fn(DVec2) -> Rgb) -> io::Resul
 
 /// The colour of the first layer that covers the point, else `ground`.
 pub fn layers<const N: usize>(layers: [(bool, Rgb); N], ground: Rgb) -> Rgb {
-    layers.into_iter().find(|layer| layer.0).map_or(ground, |layer| layer.1)
+    layers.into_iter().find_map(|(covers, colour)| covers.then_some(colour)).unwrap_or(ground)
 }
 
 /// Whether `at` lies in an upright ellipse.

@@ -32,17 +32,11 @@ impl Solid {
         let index = |level: usize, step: usize| (level * length + step % length) % points.len();
         let mut faces = Vec::new();
         for band in 0..bands {
-            faces.extend((0..length).map(|step| {
-                (
-                    vec![
-                        index(band, step),
-                        index(band, step + 1),
-                        index(band + 1, step + 1),
-                        index(band + 1, step),
-                    ],
-                    band,
-                )
-            }));
+            for step in 0..length {
+                let corners =
+                    [(band, step), (band, step + 1), (band + 1, step + 1), (band + 1, step)];
+                faces.push((corners.map(|(level, step)| index(level, step)).to_vec(), band));
+            }
         }
         if !is_ring {
             faces.push(((0..length).rev().collect(), 0));

@@ -22,7 +22,13 @@ enum Kind {
 /// The keys of one field of a Transform.
 pub struct Track {
     kind: Kind,
-    keys: Vec<(usize, DVec4)>,
+    keys: Vec<Key>,
+}
+
+struct Key {
+    frame: usize,
+    /// A position, or a quaternion.
+    value: DVec4,
 }
 
 impl Track {
@@ -47,12 +53,16 @@ impl Track {
             let candidates = frames.windows(2).flat_map(|span| {
                 (span[0] + 1..span[1]).map(|frame| (miss(span[0], frame, span[1]), frame))
             });
-            let Some((_, worst)) = candidates.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            let Some((_, worst)) = candidates.max_by(|(one, _), (other, _)| one.total_cmp(other))
+            else {
                 break;
             };
             frames.insert(frames.partition_point(|&frame| frame < worst), worst);
         }
-        Self { kind, keys: frames.into_iter().map(|frame| (frame, samples[frame])).collect() }
+        Self {
+            kind,
+            keys: frames.into_iter().map(|frame| Key { frame, value: samples[frame] }).collect(),
+        }
     }
 
     /// The Transform's field that this track drives.
@@ -73,7 +83,7 @@ impl Track {
 
     /// The first value, so that a viewer that plays no animation still shows a pose.
     pub fn start(&self) -> String {
-        self.spell(self.keys[0].1)
+        self.spell(self.keys[0].value)
     }
 
     fn spell(&self, value: DVec4) -> String {
@@ -89,8 +99,8 @@ impl Track {
             Kind::Orientation => "OrientationInterpolator",
         };
         out.open(format!("DEF {} {node} {{", self.name(target)))?;
-        out.array("key", self.keys.iter().map(|key| fixed(4, [key.0 as f64 / FRAMES as f64])))?;
-        out.array("keyValue", self.keys.iter().map(|key| self.spell(key.1)))?;
+        out.array("key", self.keys.iter().map(|key| fixed(4, [key.frame as f64 / FRAMES as f64])))?;
+        out.array("keyValue", self.keys.iter().map(|key| self.spell(key.value)))?;
         out.close("}")
     }
 }
