@@ -10,6 +10,10 @@ const INK: &str = "#1f2933";
 const MUTED: &str = "#616e7c";
 const RULE: &str = "#e4e7eb";
 
+const BOLD: &str = r#"font-weight="bold""#;
+const RIGHT: &str = r#"text-anchor="end""#;
+const CENTRED: &str = r#"text-anchor="middle""#;
+
 const WIDTH: f64 = 880.0;
 const MARGIN: f64 = 28.0;
 /// Where the panels start, below the title.
@@ -28,6 +32,15 @@ pub struct Curve {
     pub points: Vec<(f64, f64)>,
 }
 
+impl Curve {
+    /// Exact decimal digits, and the rate. An error of zero has no place on that scale.
+    fn plotted(&self) -> impl Iterator<Item = (f64, f64)> {
+        let inexact = self.points.iter().filter(|(error, _)| *error > 0.0);
+        inexact.map(|(error, rate)| (-error.log10(), *rate))
+    }
+}
+
+/// The elements of a chart so far.
 #[derive(Default)]
 struct Canvas(Vec<String>);
 
@@ -45,6 +58,10 @@ impl Canvas {
         ));
     }
 
+    fn dot(&mut self, (x, y): (f64, f64), color: &str) {
+        self.0.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{color}"/>"#));
+    }
+
     fn finish(mut self, height: f64, title: &str, subtitle: &str) -> String {
         self.text((MARGIN, 38.0), INK, r#"font-size="19" font-weight="bold""#, title);
         self.text((MARGIN, 60.0), MUTED, "", subtitle);
@@ -58,10 +75,6 @@ impl Canvas {
         )
     }
 }
-
-const BOLD: &str = r#"font-weight="bold""#;
-const RIGHT: &str = r#"text-anchor="end""#;
-const CENTRED: &str = r#"text-anchor="middle""#;
 
 /// Horizontal bars on one scale, two panels abreast.
 pub fn bars(title: &str, subtitle: &str, panels: &[(String, Vec<Bar>)]) -> String {
@@ -90,54 +103,78 @@ pub fn bars(title: &str, subtitle: &str, panels: &[(String, Vec<Bar>)]) -> Strin
     canvas.finish(height, title, subtitle)
 }
 
-/// Rate against error, with the error falling to the right on a log scale. An error of zero has
-/// no place on it and is left out.
+const PLOT_HEIGHT: f64 = 230.0;
+const PLOT_BOTTOM: f64 = TOP + 16.0 + PLOT_HEIGHT;
+/// The steps of the axis of rates.
+const TICKS: u32 = 4;
+
+/// The axes of one panel: exact decimal digits to the right, and bits a vertex upwards.
+struct Axes {
+    left: f64,
+    width: f64,
+    fewest_digits: f64,
+    most_digits: f64,
+    /// The rate between two ticks.
+    tick: f64,
+}
+
+impl Axes {
+    fn around(curves: &[Curve], left: f64, width: f64) -> Self {
+        let (digits, rates): (Vec<_>, Vec<_>) = curves.iter().flat_map(Curve::plotted).unzip();
+        Self {
+            left,
+            width,
+            fewest_digits: digits.iter().copied().fold(f64::MAX, f64::min) - 0.2,
+            most_digits: digits.into_iter().fold(0.0, f64::max) + 0.2,
+            tick: (rates.into_iter().fold(1.0, f64::max) / f64::from(TICKS)).ceil(),
+        }
+    }
+
+    fn x(&self, digits: f64) -> f64 {
+        let range = self.most_digits - self.fewest_digits;
+        self.left + self.width * (digits - self.fewest_digits) / range
+    }
+
+    fn y(&self, rate: f64) -> f64 {
+        PLOT_BOTTOM - PLOT_HEIGHT * rate / (self.tick * f64::from(TICKS))
+    }
+
+    fn draw(&self, canvas: &mut Canvas) {
+        for rate in (0..=TICKS).map(|step| f64::from(step) * self.tick) {
+            let y = self.y(rate);
+            canvas.line(&[(self.left, y), (self.left + self.width, y)], RULE, 1.0);
+            canvas.text((self.left - 7.0, y + 4.0), MUTED, RIGHT, &rate.to_string());
+        }
+        for digits in self.fewest_digits.ceil() as i32..=self.most_digits as i32 {
+            let x = self.x(digits.into());
+            canvas.line(&[(x, PLOT_BOTTOM - PLOT_HEIGHT), (x, PLOT_BOTTOM)], RULE, 1.0);
+            canvas.text((x, PLOT_BOTTOM + 19.0), MUTED, CENTRED, &format!("1e-{digits}"));
+        }
+    }
+}
+
+/// Rate against error, with the error falling to the right on a log scale.
 pub fn curves(title: &str, subtitle: &str, panels: &[(String, Vec<Curve>)]) -> String {
-    const HEIGHT: f64 = 230.0;
-    const TICKS: u32 = 4;
-    let bottom = TOP + 16.0 + HEIGHT;
+    const LABELS: f64 = 24.0;
     let pitch = (WIDTH - MARGIN) / panels.len() as f64;
-    let plotted = |curve: &Curve| -> Vec<(f64, f64)> {
-        let inexact = curve.points.iter().filter(|(error, _)| *error > 0.0);
-        inexact.map(|(error, rate)| (-error.log10(), *rate)).collect()
-    };
     let mut canvas = Canvas::default();
     for (at, (heading, curves)) in panels.iter().enumerate() {
-        let (left, width) = (MARGIN + 24.0 + at as f64 * pitch, pitch - MARGIN - 24.0);
-        let all: Vec<_> = curves.iter().flat_map(plotted).collect();
-        let first = all.iter().map(|point| point.0).fold(f64::MAX, f64::min) - 0.2;
-        let last = all.iter().map(|point| point.0).fold(0.0, f64::max) + 0.2;
-        let highest = all.iter().map(|point| point.1).fold(1.0, f64::max);
-        let tick = (highest / f64::from(TICKS)).ceil();
-        let x = |digits: f64| left + width * (digits - first) / (last - first);
-        let y = |rate: f64| bottom - HEIGHT * rate / (tick * f64::from(TICKS));
-        canvas.text((left - 24.0, TOP), INK, BOLD, heading);
-        for rate in (0..=TICKS).map(|step| f64::from(step) * tick) {
-            canvas.line(&[(left, y(rate)), (left + width, y(rate))], RULE, 1.0);
-            canvas.text((left - 7.0, y(rate) + 4.0), MUTED, RIGHT, &rate.to_string());
-        }
-        for digits in first.ceil() as i32..=last as i32 {
-            let x = x(digits.into());
-            canvas.line(&[(x, bottom - HEIGHT), (x, bottom)], RULE, 1.0);
-            canvas.text((x, bottom + 19.0), MUTED, CENTRED, &format!("1e-{digits}"));
-        }
+        let left = MARGIN + at as f64 * pitch;
+        let axes = Axes::around(curves, left + LABELS, pitch - MARGIN - LABELS);
+        canvas.text((left, TOP), INK, BOLD, heading);
+        axes.draw(&mut canvas);
         for (row, curve) in curves.iter().enumerate() {
             let points: Vec<_> =
-                plotted(curve).iter().map(|point| (x(point.0), y(point.1))).collect();
+                curve.plotted().map(|(digits, rate)| (axes.x(digits), axes.y(rate))).collect();
             canvas.line(&points, curve.color, 2.0);
-            for (x, y) in points {
-                let color = curve.color;
-                canvas.0.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{color}"/>"#));
+            for point in points {
+                canvas.dot(point, curve.color);
             }
-            canvas.text(
-                (left + 6.0, TOP + 36.0 + 18.0 * row as f64),
-                curve.color,
-                BOLD,
-                curve.name,
-            );
+            let legend = (axes.left + 6.0, TOP + 36.0 + 18.0 * row as f64);
+            canvas.text(legend, curve.color, BOLD, curve.name);
         }
     }
     let axis = "RMS distance that a point moves, as a share of the mesh's longest side";
-    canvas.text((WIDTH / 2.0, bottom + 44.0), MUTED, CENTRED, axis);
-    canvas.finish(bottom + 64.0, title, subtitle)
+    canvas.text((WIDTH / 2.0, PLOT_BOTTOM + 44.0), MUTED, CENTRED, axis);
+    canvas.finish(PLOT_BOTTOM + 64.0, title, subtitle)
 }

@@ -15,6 +15,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::{Parser, Subcommand};
+use walkdir::{DirEntry, WalkDir};
+
+const SCENE_EXTENSIONS: [&str; 4] = [".wrl", ".wrz", ".vrml", ".wrl.gz"];
 
 /// Measures vrmlcode beside gzip, brotli, Draco and meshopt. See docs/benchmarks.md.
 #[derive(Parser)]
@@ -107,6 +110,20 @@ fn vrmlcode() -> Result<PathBuf> {
         "timing needs `cargo build --release -p vrmlcode -p vrmlcode-bench`"
     );
     Ok(path)
+}
+
+/// The scenes at or below `root`, by name.
+fn find_scenes(root: &Path) -> Result<Vec<DirEntry>> {
+    let mut scenes = Vec::new();
+    for entry in WalkDir::new(root).follow_links(true).sort_by_file_name() {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().to_lowercase();
+        if entry.file_type().is_file() && SCENE_EXTENSIONS.iter().any(|end| name.ends_with(end)) {
+            scenes.push(entry);
+        }
+    }
+    ensure!(!scenes.is_empty(), "found no scene in {}", root.display());
+    Ok(scenes)
 }
 
 /// A scene's text, unpacked.

@@ -14,22 +14,21 @@ const UNBOUNDED: f64 = 1e30;
 pub fn run(scenes: &[PathBuf], page: &Page) -> Result<()> {
     let mut per_joint = Options::default();
     (per_joint.motion_tolerance, per_joint.angle) = (Some(UNBOUNDED), 1.0);
-    let rules = [("in the world", Options::default()), ("1° a joint", per_joint)];
+    let in_world = Options::default();
     let mut rows = Vec::new();
     for path in scenes {
         let scene = crate::read_scene(path)?;
         let plain = gzip_size(&scene);
-        for (rule, options) in &rules {
+        for (rule, options) in [("in the world", &in_world), ("1° a joint", &per_joint)] {
             let coded = encode(&scene, options)?.text;
             let error = |options| worst_error(&scene, &coded, options);
             // Under one tolerance for all objects, the worst error is the largest.
-            let distance = error(&rules[1].1)?.map_or(0.0, |error| error.distance);
-            let share =
-                error(&rules[0].1)?.and_then(|error| Some(error.distance / error.tolerance?));
+            let distance = error(&per_joint)?.map_or(0.0, |error| error.distance);
+            let share = error(&in_world)?.and_then(|error| Some(error.distance / error.tolerance?));
             let size = gzip_size(&coded);
             rows.push(vec![
                 crate::file_name(path),
-                (*rule).to_owned(),
+                rule.to_owned(),
                 grouped(size),
                 format!("{:.3}", size as f64 / plain as f64),
                 grouped(code_bytes(stats(&scene, options)?.keys)),

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use vrmlcode_scene::{Options, Style, encode, gzip_size, verify};
 use vrmlcode_vrml::{Document, Edits, parse};
+use walkdir::DirEntry;
 
 use crate::page::{Page, grouped, table};
 
@@ -37,13 +38,7 @@ fn scenes_at(input: &Path) -> Result<(String, Vec<PathBuf>)> {
     if !input.is_dir() {
         return Ok((name, vec![input.to_owned()]));
     }
-    let mut scenes = Vec::new();
-    for entry in input.read_dir()? {
-        let path = entry?.path();
-        let is_scene =
-            ["wrl", "wrz", "x3dv", "gz"].iter().any(|end| path.extension() == Some(end.as_ref()));
-        scenes.extend(is_scene.then_some(path));
-    }
+    let scenes: Vec<_> = crate::find_scenes(input)?.into_iter().map(DirEntry::into_path).collect();
     Ok((format!("{name}, {} scenes", scenes.len()), scenes))
 }
 

@@ -4,7 +4,7 @@
 //! without the arrays that it took.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
@@ -17,8 +17,6 @@ use crate::page::{Page, grouped, table};
 use crate::peers::Peers;
 use crate::triangles::Triangles;
 
-const EXTENSIONS: [&str; 4] = [".wrl", ".wrz", ".vrml", ".wrl.gz"];
-
 /// One scene's sizes in bytes. All of ours are after gzip.
 #[derive(Default)]
 struct Sizes {
@@ -30,12 +28,17 @@ struct Sizes {
     draco: usize,
     ours: usize,
     lossless: usize,
+    /// What the interpolators' arrays add to the gzipped scene, plain and coded.
     gzip_keys: usize,
     our_keys: usize,
 }
 
+/// Picks one of a scene's sizes.
 type Size = fn(&Sizes) -> usize;
+/// Scenes by the name of their class.
+type Classes = BTreeMap<String, Vec<Sizes>>;
 
+/// The name, the colour in charts and the size of each contestant.
 const CODERS: [(&str, &str, Size); 5] = [
     ("gzip -9", chart::GZIP, |scene| scene.gzip),
     ("brotli -11", chart::BROTLI, |scene| scene.brotli),
@@ -97,6 +100,7 @@ fn keys(document: &Document<'_>) -> BTreeSet<Span> {
         .collect()
 }
 
+/// `text` with these arrays emptied.
 fn without(text: &[u8], arrays: BTreeSet<Span>) -> Result<Vec<u8>> {
     let mut edits = Edits::new();
     for span in arrays {
@@ -105,6 +109,7 @@ fn without(text: &[u8], arrays: BTreeSet<Span>) -> Result<Vec<u8>> {
     Ok(edits.apply(text)?)
 }
 
+/// The geometric mean of `size` over `base`.
 fn mean_ratio(scenes: &[Sizes], size: Size, base: Size) -> f64 {
     let log = |scene| (size(scene) as f64 / base(scene) as f64).ln();
     (scenes.iter().map(log).sum::<f64>() / scenes.len() as f64).exp()
@@ -114,21 +119,16 @@ fn total(scenes: &[Sizes], size: Size) -> usize {
     scenes.iter().map(size).sum()
 }
 
-/// Scenes by class. A subfolder is a class, and so are the scenes of a folder itself.
-fn measure_all(folders: &[std::path::PathBuf], peers: &Peers) -> Result<Classes> {
+/// A subfolder is a class, and so are the scenes of a folder itself.
+fn measure_all(folders: &[PathBuf], peers: &Peers) -> Result<Classes> {
     let mut files = Vec::new();
     for folder in folders {
-        for entry in walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name() {
-            let entry = entry?;
-            let name = entry.file_name().to_string_lossy().to_lowercase();
-            if entry.file_type().is_file() && EXTENSIONS.iter().any(|end| name.ends_with(end)) {
-                let inner = entry.path().strip_prefix(folder)?;
-                let name = match entry.depth() {
-                    0 | 1 => Path::new(&crate::file_name(&folder.canonicalize()?)).join(inner),
-                    _ => inner.to_owned(),
-                };
-                files.push((name, entry.into_path()));
-            }
+        let scenes = crate::find_scenes(folder)?;
+        let own_class = PathBuf::from(crate::file_name(&folder.canonicalize()?));
+        for entry in scenes {
+            let inner = entry.path().strip_prefix(folder)?;
+            let name = if entry.depth() > 1 { inner.to_owned() } else { own_class.join(inner) };
+            files.push((name, entry.into_path()));
         }
     }
     let measured: Vec<_> = files
@@ -152,9 +152,7 @@ fn measure_all(folders: &[std::path::PathBuf], peers: &Peers) -> Result<Classes>
     Ok(classes)
 }
 
-type Classes = BTreeMap<String, Vec<Sizes>>;
-
-pub fn run(folders: &[std::path::PathBuf], peers: &Peers, page: &Page) -> Result<()> {
+pub fn run(folders: &[PathBuf], peers: &Peers, page: &Page) -> Result<()> {
     let classes = measure_all(folders, peers)?;
     let scenes: Vec<_> = classes.values().flatten().collect();
     let description = "Sizes as a share of gzip's, by class";

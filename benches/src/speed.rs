@@ -41,6 +41,13 @@ impl Times {
     }
 }
 
+/// One job, done by both.
+#[derive(Default)]
+struct Race {
+    ours: Times,
+    draco: Times,
+}
+
 /// The number in Draco's `Decoded geometry saved to FILE (12 ms to decode)`.
 fn printed_decode_time(output: &str) -> Option<f64> {
     output.split_once(" ms to decode")?.0.rsplit_once('(')?.1.parse().ok()
@@ -58,18 +65,18 @@ pub fn time(scene: &Path, vrmlcode: &Path, rounds: u32, page: &Page) -> Result<(
     };
     let draco_options = format!("-i in.obj -o out.drc -qp {DEFAULT_BITS} -cl 10");
 
-    let [mut encode, mut decode, mut arrays]: [(Times, Times); 3] = Default::default();
+    let [mut encode, mut decode, mut arrays]: [Race; 3] = Default::default();
     let [mut tree, mut numbers]: [Times; 2] = Default::default();
     for _ in 0..rounds {
-        encode.0.time(|| process(vrmlcode, "encode in.wrl -o coded.wrl"))?;
-        encode.1.time(|| process("draco_encoder".as_ref(), &draco_options))?;
-        decode.0.time(|| process(vrmlcode, "decode coded.wrl -o out.wrl"))?;
+        encode.ours.time(|| process(vrmlcode, "encode in.wrl -o coded.wrl"))?;
+        encode.draco.time(|| process("draco_encoder".as_ref(), &draco_options))?;
+        decode.ours.time(|| process(vrmlcode, "decode coded.wrl -o out.wrl"))?;
         let output =
-            decode.1.time(|| process("draco_decoder".as_ref(), "-i out.drc -o out.obj"))?;
+            decode.draco.time(|| process("draco_decoder".as_ref(), "-i out.drc -o out.obj"))?;
         let printed = printed_decode_time(&String::from_utf8_lossy(&output));
-        arrays.1.0.push(printed.context("draco_decoder printed no time")?);
+        arrays.draco.0.push(printed.context("draco_decoder printed no time")?);
         let coded = fs::read(folder.path().join("coded.wrl"))?;
-        arrays.0.time(|| Ok(vrmlcode_scene::decode_nodes(&coded)?))?;
+        arrays.ours.time(|| Ok(vrmlcode_scene::decode_nodes(&coded)?))?;
         tree.time(|| Ok(vrmlcode_vrml::parse(&text)?))?;
         numbers.time(|| {
             Ok(vrmlcode_bench::face_sets(&vrmlcode_vrml::parse(&text)?).collect::<Vec<_>>())
@@ -81,7 +88,7 @@ pub fn time(scene: &Path, vrmlcode: &Path, rounds: u32, page: &Page) -> Result<(
         ("Decode to text, whole process", decode),
         ("Decode to arrays", arrays),
     ]
-    .map(|(name, (ours, draco))| {
+    .map(|(name, Race { ours, draco })| {
         vec![name.into(), ours.cell(), draco.cell(), format!("{:.2}", ours.best() / draco.best())]
     });
     let megabytes = text.len() as f64 / MEGABYTE;

@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 use vrmlcode_codec::{Binding, Mesh, Tolerances, tolerance_for_bits};
 
+/// A mesh in the JSON that `peers/src/mesh.ts` reads.
 #[derive(Debug, Serialize)]
 pub struct Triangles {
     pub indices: Vec<usize>,
@@ -16,6 +17,7 @@ pub struct Triangles {
     pub attributes: Vec<Column>,
 }
 
+/// One attribute of all vertices.
 #[derive(Debug, Serialize)]
 pub struct Column {
     kind: &'static str,
@@ -60,8 +62,9 @@ impl Triangles {
                 });
                 let rows: Vec<usize> = rows.collect::<Option<_>>()?;
                 if !vertices.contains_key(&rows) {
-                    for ((column, source), row) in attributes.iter_mut().zip(&sources).zip(&rows) {
-                        column.values.extend(source.1.chunks(column.width).nth(*row)?);
+                    let columns = attributes.iter_mut().zip(&sources);
+                    for ((column, (_, values, _)), row) in columns.zip(&rows) {
+                        column.values.extend(values.chunks(column.width).nth(*row)?);
                     }
                 }
                 let next = vertices.len();
