@@ -4,6 +4,7 @@
 
 use std::fmt;
 
+use crate::encoding::find_invisible;
 use crate::error::quoted;
 use crate::numbers::commas::find_decimal_comma;
 use crate::numbers::read::{Number, read_all};
@@ -203,8 +204,12 @@ impl<'d> Field<'d> {
     fn numbers<T: Number>(self) -> Result<Vec<T>, Error> {
         let (text, start) = self.number_text()?;
         read_all(text, self.row().has_comment, self.document.lexer).map_err(|bad| {
-            let token = quoted(&text[bad.token.clone()]);
-            let cause = format!("{token} in {} {}", quoted(self.name()), bad.fault.describe());
+            let token = &text[bad.token.clone()];
+            let mut cause =
+                format!("{} in {} {}", quoted(token), quoted(self.name()), bad.fault.describe());
+            if let Some((_, character)) = find_invisible(token) {
+                cause += &format!(": it holds {character}");
+            }
             self.document.fault(bad.fault.kind(), start + bad.token.start, cause)
         })
     }

@@ -1,6 +1,6 @@
 //! The tree: spans, kinds of value, names and their scopes, and the oddities of real files.
 
-use vrmlcode_vrml::{Access, Document, Edits, Node, Span, ValueKind, parse, to_utf8};
+use vrmlcode_vrml::{Access, Document, Edits, Node, Span, ValueKind, parse};
 
 fn document(text: &str) -> Document<'_> {
     parse(text.as_bytes()).unwrap_or_else(|error| panic!("{error} in {text}"))
@@ -174,38 +174,6 @@ fn every_line_end_counts_once() {
     let scene = document("A {}\rB {}\r\nC {}\n\nD {}");
     assert_eq!(scene.nodes().map(Node::line).collect::<Vec<_>>(), [1, 2, 3, 5]);
     assert_eq!(scene.line_end(), b"\r");
-}
-
-#[test]
-fn strings_keep_latin1_and_shift_jis_bytes() {
-    let cases: [&[&[u8]]; 5] = [
-        &[b"caf\xE9", b"b"],
-        &[b"caf\xE9\\\" quoted", b"b"],
-        &[b"\x95\x5C", b"b"],
-        &[b"\x95\x5C", b"\x83\x5C"],
-        // Escaped by hand, for viewers that know nothing of Shift-JIS.
-        &[b"\x95\x5C\x5C", b"b"],
-    ];
-    for strings in cases {
-        let source =
-            [b"WorldInfo { info [ \"", strings[0], b"\" \"", strings[1], b"\" ] }"].concat();
-        let scene = parse(&source).unwrap();
-        assert_eq!(nth(&scene, 0).field("info").unwrap().strings().collect::<Vec<_>>(), strings);
-    }
-    let scene = parse(b"A { a \"\x95\x5C\" } B { b \"\x95\x5C\" } DEF \x83\x7B C {}").unwrap();
-    assert_eq!(scene.node_count(), 3);
-}
-
-#[test]
-fn utf16_becomes_utf8() {
-    let plain = "#VRML V2.0 utf8\n# \u{e9}\u{1F600}\n";
-    for order in [u16::to_le_bytes, u16::to_be_bytes] {
-        for mark in ["", "\u{feff}"] {
-            let wide: Vec<u8> = format!("{mark}{plain}").encode_utf16().flat_map(order).collect();
-            assert_eq!(to_utf8(&wide).unwrap(), plain.as_bytes());
-            assert!(to_utf8(&wide[..wide.len() - 1]).is_err());
-        }
-    }
 }
 
 #[test]

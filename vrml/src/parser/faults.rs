@@ -1,7 +1,9 @@
 //! The parser's errors: what it expected, what it found, and where that was opened.
 
 use super::{Frame, FrameKind, Parser};
+use crate::encoding::{find_chinese_escape, find_invisible};
 use crate::error::quoted;
+use crate::lines::Position;
 use crate::{Document, Error, ErrorKind};
 
 impl Parser<'_> {
@@ -23,6 +25,11 @@ impl Parser<'_> {
         match self.frames.last() {
             Some(&frame) if self.rest.is_empty() => self.unclosed_frame(frame),
             _ => {
+                if let Ok((_, word)) = self.lexer.word(self.rest)
+                    && let Err(error) = self.refuse_invisible(word)
+                {
+                    return error;
+                }
                 let cause = format!("expected {wanted}, found {}", self.found());
                 self.fault(ErrorKind::Syntax, self.offset(), cause)
             }
@@ -66,15 +73,12 @@ impl Parser<'_> {
         self.fault(ErrorKind::NotVrml, error.offset(), cause)
     }
 
-    /// Text pasted from a web page has these for spaces. VRML takes them as letters, which turns
-    /// known types and fields into unknown ones with no visible cause.
-    pub(super) fn refuse_no_break_space(&self, name: &[u8]) -> Result<(), Error> {
-        if name.is_ascii() {
-            return Ok(());
-        }
-        memchr::memmem::find(name, "\u{a0}".as_bytes()).map_or(Ok(()), |at| {
-            let cause = "this is a no-break space (U+00A0); replace it with a plain space".into();
-            Err(self.fault(ErrorKind::Syntax, self.span_of(name).range().start + at, cause))
+    /// An invisible character makes a known keyword, type or field unknown, for no cause that
+    /// its author could see.
+    pub(super) fn refuse_invisible(&self, word: &[u8]) -> Result<(), Error> {
+        find_invisible(word).map_or(Ok(()), |(at, character)| {
+            let cause = format!("this is {character}; replace it with a plain space");
+            Err(self.fault(ErrorKind::Syntax, self.span_of(word).range().start + at, cause))
         })
     }
 
@@ -82,4 +86,19 @@ impl Parser<'_> {
         let cause = format!("expected `{form}`");
         self.fault(ErrorKind::Syntax, self.span_of(keyword).range().start, cause)
     }
+}
+
+/// Adds to a syntax error that an encoding which the parser does not read may have caused it.
+pub(super) fn doubt_encoding(source: &[u8], error: Error) -> Error {
+    let is_syntax = matches!(error.kind(), ErrorKind::Syntax | ErrorKind::Unclosed);
+    let Some(offset) = find_chinese_escape(source).filter(|_| is_syntax) else {
+        return error;
+    };
+    let cause = format!(
+        "{} (if the file is in Big5 or GBK, a character on line {} escapes the quote after it; \
+         save it as UTF-8)",
+        error.cause(),
+        Position::scan(source, offset).line
+    );
+    Error::new(error.kind(), source, error.offset(), cause)
 }

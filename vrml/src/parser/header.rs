@@ -5,12 +5,20 @@ use crate::encoding::UTF8_BOM;
 use crate::lines::{leading_line_end, line_len};
 use crate::{Error, ErrorKind, Span};
 
-const CONVERT_VRML1: &str = "this is VRML 1.0, a different language from VRML97; convert it \
-     first, with vrml1tovrml2 or by opening it in FreeCAD and exporting VRML V2.0";
-const CONVERT_INVENTOR: &str = "this is Open Inventor, not VRML97; convert it first, for example \
-     by opening it in FreeCAD and exporting VRML V2.0";
+const CONVERT_VRML1: &str =
+    "this is VRML 1.0, a different language from VRML97; convert it to VRML97 (VRML 2.0) first";
+const CONVERT_INVENTOR: &str =
+    "this is Open Inventor, not VRML97; convert it to VRML97 (VRML 2.0) first";
 const CONVERT_XML: &str = "this is XML or HTML, not VRML97; convert an X3D file first, for \
      example with `tovrmlx3d --encoding classic old.x3d > new.x3dv` from view3dscene";
+/// How other packed files start, and what to say of them.
+const ARCHIVES: [(&[u8], &str); 2] = [
+    (
+        b"\x1F\x8B",
+        "this is gzip data, not VRML97 text; a file that was packed twice must be unpacked once",
+    ),
+    (b"PK\x03\x04", "this is a ZIP archive, not VRML97 text; unpack it first"),
+];
 /// How far into a file without a header to look for bytes that no text has.
 const SNIFFED_BYTES: usize = 256;
 
@@ -50,10 +58,10 @@ pub(super) fn read_start(source: &[u8], shift_jis: bool) -> Result<Start, Error>
     let mut body = header.map_or(text, |header| after_line_end(&source[header.end as usize..]));
     while let Ok((rest, ())) = lexer.preamble(lexer.blank(body)) {
         // What is inserted must not touch the statement's last word, nor fall into a comment.
-        let line = &rest[..line_len(rest)];
-        let next_line = after_line_end(&rest[line.len()..]);
-        let is_alone = lexer.blank(next_line).len() == lexer.blank(rest).len();
-        body = if is_alone { next_line } else { lexer.blank(rest) };
+        let next = lexer.blank(rest);
+        let gap = &rest[..rest.len() - next.len()];
+        let next_line = after_line_end(&rest[line_len(gap)..]);
+        body = if lexer.blank(next_line).len() == next.len() { next_line } else { next };
     }
     Ok(Start { header, body_start: offset(body), lexer })
 }
@@ -90,6 +98,9 @@ fn foreign(
     dialect: Option<Dialect>,
     lexer: Lexer,
 ) -> Option<(ErrorKind, &'static str)> {
+    if let Some((_, cause)) = ARCHIVES.iter().find(|(magic, _)| text.starts_with(magic)) {
+        return Some((ErrorKind::NotVrml, cause));
+    }
     match (dialect, lexer.word(lexer.blank(text))) {
         (Some(Dialect::Vrml97 | Dialect::X3d), _) => None,
         (Some(Dialect::Inventor), _) => Some((ErrorKind::Vrml1, CONVERT_INVENTOR)),

@@ -11,7 +11,7 @@ mod statements;
 pub(crate) mod tokens;
 mod values;
 
-use crate::encoding::may_be_shift_jis;
+use crate::encoding::{Reading, readings};
 use crate::rows::ChildRow;
 use crate::{Document, Error, ErrorKind, FieldId, NodeId, ProtoId, Span};
 use names::Names;
@@ -34,25 +34,27 @@ impl Default for Limits {
 
 /// Parses a scene within the default [`Limits`]. Pass UTF-16 through [`to_utf8`](crate::to_utf8)
 /// first.
+///
+/// # Errors
+/// At the first thing that is not VRML97. Numbers are checked later, when they are read.
 pub fn parse(source: &[u8]) -> Result<Document<'_>, Error> {
     parse_with(source, Limits::default())
 }
 
-/// Parses a scene within `limits`.
+/// Like [`parse`], within `limits`.
 pub fn parse_with(source: &[u8], limits: Limits) -> Result<Document<'_>, Error> {
     if u32::try_from(source.len()).is_err() {
         let cause = "a scene must be smaller than 4 GiB".into();
         return Err(Error::new(ErrorKind::TooLarge, source, 0, cause));
     }
-    // The bytes E9 5C 22 are an accent and an escaped quote in Latin-1, but a character and the
-    // end of the string in Shift-JIS. Only the rest of the file can tell which.
-    Parser::run(source, limits, false).or_else(|error| {
-        if !may_be_shift_jis(source) {
-            return Err(error);
-        }
-        Parser::run(source, limits, true)
-            .map_err(|second| if second.offset() > error.offset() { second } else { error })
-    })
+    let (likelier, other) = readings(source);
+    let parsed = Parser::run(source, limits, likelier).or_else(|first| match other {
+        // The reading that gets further is the one to complain about.
+        Some(other) => Parser::run(source, limits, other)
+            .map_err(|second| if second.offset() > first.offset() { second } else { first }),
+        None => Err(first),
+    });
+    parsed.map_err(|error| faults::doubt_encoding(source, error))
 }
 
 /// Something that has been opened and not yet closed.
@@ -89,8 +91,8 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn run(source: &'a [u8], limits: Limits, shift_jis: bool) -> Result<Document<'a>, Error> {
-        let start = header::read_start(source, shift_jis)?;
+    fn run(source: &'a [u8], limits: Limits, reading: Reading) -> Result<Document<'a>, Error> {
+        let start = header::read_start(source, reading == Reading::ShiftJis)?;
         let lexer = start.lexer;
         let mut document = Document::new(source, lexer);
         document.header = start.header;

@@ -77,12 +77,12 @@ impl<'a> Parser<'a> {
                 type_name = self.word("a node type")?;
             }
         }
-        if self.peek() != Some(b'{') {
-            return Err(self.expected(&format!("`{{` after {}", quoted(type_name))));
-        }
         let proto = self.proto_names.get(type_name);
         if proto.is_none() {
-            self.refuse_no_break_space(type_name)?;
+            self.refuse_invisible(type_name)?;
+        }
+        if self.peek() != Some(b'{') {
+            return Err(self.expected(&format!("`{{` after {}", quoted(type_name))));
         }
         self.document.nodes.push(NodeRow {
             start,
@@ -129,7 +129,7 @@ impl<'a> Parser<'a> {
             return self.value(field);
         }
         if self.document.node(node).proto().is_none() {
-            self.refuse_no_break_space(word)?;
+            self.refuse_invisible(word)?;
         }
         let field = self.add_field(word, word, Some(node), None);
         self.value(field)

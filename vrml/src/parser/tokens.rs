@@ -104,13 +104,14 @@ impl Lexer {
     /// A name or keyword.
     #[inline]
     pub fn word(self, input: &[u8]) -> Parsed<'_, &[u8]> {
-        let mut len = 0;
+        let (mut last, mut len) = (0, 0);
         while input.get(len).is_some_and(|&byte| is_name_byte(byte)) {
+            last = len;
             len += self.character_len(&input[len..]);
         }
         let (word, rest) = input.split_at(len);
         // An escaped quote outside a string means that an earlier string was misread.
-        if word.is_empty() || (!self.shift_jis && input[len - 1..].starts_with(b"\\\"")) {
+        if word.is_empty() || input[last..].starts_with(b"\\\"") {
             return Err(NO_MATCH);
         }
         Ok((rest, word))
