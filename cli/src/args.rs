@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
 use vrmlcode_import::Options as ImportOptions;
 use vrmlcode_scene::{Decoder, Error, Options, Style};
 
@@ -10,7 +11,7 @@ use crate::console::Console;
 use crate::failure::Usage;
 use crate::view::View;
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   vrmlcode encode scene.wrl                  writes scene.coded.wrl
   vrmlcode encode scene.wrl -o scene.wrz     the same, gzipped
@@ -80,6 +81,13 @@ pub enum Command {
     },
     /// Compare a scene with its decoded form in a browser, and try other precisions
     View(View),
+    /// Print a script that completes commands and options in a shell
+    Completions {
+        /// The shell that will read it
+        shell: Shell,
+    },
+    /// Print the manual page, in roff
+    Man,
 }
 
 pub fn decoder(argument: &str) -> Result<Decoder, String> {
@@ -109,7 +117,7 @@ pub struct Files {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Models (3DS, .x, COLLADA, MD2, B3D)")]
+#[command(next_help_heading = "Imported models")]
 pub struct Importing {
     /// Keys a second for skinned meshes and curved tracks
     #[arg(long, value_name = "N", default_value_t = ImportOptions::default().fps, value_parser = fps)]

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError, mpsc};
+use std::thread::Builder;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
@@ -50,12 +51,16 @@ pub fn run<T: Send, R: Send>(
     // file meanwhile, and then there is no bound on how many are in memory.
     std::thread::scope(|scope| {
         let (sender, results) = mpsc::channel();
-        for sender in vec![sender; workers] {
-            scope.spawn(move || {
-                std::iter::from_fn(next_job)
-                    .try_for_each(|(index, job)| sender.send((index, attempt(job))).ok())
-            });
+        let worker = move || {
+            std::iter::from_fn(next_job)
+                .try_for_each(|(index, job)| sender.send((index, attempt(job))).ok())
+        };
+        let start = |_: &usize| Builder::new().spawn_scoped(scope, worker.clone()).is_ok();
+        if (0..workers).take_while(start).count() == 0 {
+            worker();
         }
+        // The results end when the last sender is gone.
+        drop(worker);
         let mut early = BTreeMap::new();
         for (index, job) in results {
             progress.inc(1);

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::failure::Stop;
 
-#[derive(Args, Clone, Copy)]
+#[derive(Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Messages")]
 pub struct Console {
     /// Print no summary and no progress bar; errors are still printed
@@ -48,19 +48,37 @@ impl Console {
     }
 
     fn line(self, text: String) -> Result<(), Stop> {
-        write_stdout((text + "\n").as_bytes()).map_err(|error| {
-            self.error(&format!("cannot write to standard output: {error}"));
-            Stop::Failed
-        })
+        self.bytes((text + "\n").as_bytes())
+    }
+
+    /// Prints what the program itself has made, as it is.
+    pub fn bytes(self, bytes: &[u8]) -> Result<(), Stop> {
+        self.check_stdout(write_stdout(bytes))
+    }
+
+    /// Reports a write to standard output, if it failed.
+    pub fn check_stdout(self, written: io::Result<()>) -> Result<(), Stop> {
+        unless_reader_left(written)
+            .map_err(|error| self.fail(&format!("cannot write to standard output: {error}")))
+    }
+
+    /// Prints an error that ends the command.
+    pub fn fail(self, text: &str) -> Stop {
+        self.error(text);
+        Stop::Failed
     }
 }
 
-/// A reader that has seen enough, such as `head`, is not an error.
 pub fn write_stdout(bytes: &[u8]) -> io::Result<()> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+    unless_reader_left(stdout.write_all(bytes).and_then(|()| stdout.flush()))
+}
+
+/// A reader that has seen enough, such as `head`, is not an error.
+pub fn unless_reader_left(written: io::Result<()>) -> io::Result<()> {
+    match written {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        result => result,
+        other => other,
     }
 }
 

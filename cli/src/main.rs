@@ -20,6 +20,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use args::{Arguments, Command};
+use console::Console;
 use failure::{Stop, Usage};
 
 /// Bad input, a broken contract, or output that could not be written.
@@ -31,8 +32,28 @@ const EXIT_USAGE: u8 = 2;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let Arguments { command, console } = Arguments::parse();
-    let result = match command {
+    files::signals::watch();
+    let result = match Arguments::try_parse() {
+        Ok(Arguments { command, console }) => run(command, console),
+        Err(mistake) if mistake.use_stderr() => mistake.exit(),
+        Err(help) => Console::default().check_stdout(help.print()),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Stop::Failed) => ExitCode::from(EXIT_FAILED),
+        Err(Stop::Usage(Usage(message))) => {
+            Console::default().error(&format!("{message}\n\nFor more information, try '--help'."));
+            ExitCode::from(EXIT_USAGE)
+        }
+    }
+}
+
+fn run(command: Command, console: Console) -> Result<(), Stop> {
+    // Left to itself, rayon would panic at its first use.
+    rayon::ThreadPoolBuilder::new().build_global().map_err(|error| {
+        console.fail(&format!("cannot start threads: {error}; set RAYON_NUM_THREADS to fewer"))
+    })?;
+    match command {
         Command::Encode { files, decoder, coding, importing } => {
             commands::encode::run(&files, decoder.unwrap_or_default(), &coding, &importing, console)
         }
@@ -45,13 +66,7 @@ fn main() -> ExitCode {
             commands::stats::run(&inputs, &coding, &importing, console)
         }
         Command::View(view) => view::run(&view, console),
-    };
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Stop::Failed) => ExitCode::from(EXIT_FAILED),
-        Err(Stop::Usage(Usage(message))) => {
-            console.error(&format!("{message}\n\nFor more information, try '--help'."));
-            ExitCode::from(EXIT_USAGE)
-        }
+        Command::Completions { shell } => commands::completions::run(shell, console),
+        Command::Man => commands::man::run(console),
     }
 }

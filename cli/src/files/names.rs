@@ -35,6 +35,7 @@ fn split_any(path: &Path) -> (&Path, &'static str) {
 }
 
 fn model_stem(path: &Path) -> Option<&Path> {
+    let path = without(path, "gz").unwrap_or(path);
     MODEL_EXTENSIONS.iter().find_map(|extension| without(path, extension))
 }
 
@@ -42,6 +43,11 @@ fn join(stem: &Path, mark: &str, extension: &str) -> OsString {
     let mut name = stem.as_os_str().to_owned();
     name.push(format!(".{mark}.{extension}"));
     name
+}
+
+/// The folder that holds `path`.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 pub fn is_scene(path: &Path) -> bool {
@@ -99,6 +105,7 @@ mod tests {
             ("a.x3dvz", "a", "x3dv"),
             ("a.txt.gz", "a.txt", "wrl"),
             ("a.3DS", "a", "wrl"),
+            ("a.DAE.gz", "a", "wrl"),
             ("a", "a", "wrl"),
         ] {
             let name = coded(Path::new(input));

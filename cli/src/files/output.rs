@@ -6,8 +6,9 @@ use std::fs::{self, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::names;
-use crate::console::write_stdout;
+use super::names::{self, folder_of};
+use super::signals::Postponed;
+use crate::console::{unless_reader_left, write_stdout};
 use crate::failure::Failure;
 
 pub enum Output {
@@ -26,7 +27,7 @@ impl Output {
     pub fn file(&self) -> Option<&Path> {
         match self {
             Self::Stdout => None,
-            // `/dev/stdout` may lead to a file, but nothing belongs beside it.
+            // `/dev/fd/3` may lead to a file, but nothing belongs beside it.
             Self::Named(path) | Self::Derived { path, .. } => (path.is_file()
                 && folder_of(path) != Path::new("/dev")
                 && !path.starts_with("/dev/fd"))
@@ -61,18 +62,15 @@ impl fmt::Display for Output {
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
 pub(super) fn write_file(path: &Path, bytes: &[u8], replace: bool) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A device or a pipe must be written to, not replaced.
-        return fs::write(path, bytes);
+        return unless_reader_left(fs::write(path, bytes));
     }
     // A link stays a link: the file that it points to is replaced.
     let path = path.canonicalize().unwrap_or_else(|_| path.into());
+    let _signals = Postponed::begin();
     let mut temporary = tempfile::Builder::new()
         .prefix(".vrmlcode-")
         .make_in(folder_of(&path), |name| fs::File::create_new(name))?;

@@ -92,7 +92,7 @@ fn only_output(files: &Files, inputs: &HashSet<PathBuf>) -> Result<Option<Output
         Err(Usage(format!("several scenes cannot be written to {shown}; name a folder with -o")))
     } else if has_many || is_folder {
         Ok(None)
-    } else if is_dash(output) {
+    } else if is_dash(output) || output == Path::new("/dev/stdout") {
         Ok(Some(Output::Stdout))
     } else if inputs.contains(&resolve(output))
         || (from_stdin && is_redirected(output, Handle::stdin()))

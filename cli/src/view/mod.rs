@@ -12,7 +12,7 @@ mod settings;
 mod x_ite;
 
 use std::net::{Ipv4Addr, TcpListener};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
@@ -22,6 +22,7 @@ use crate::args::{self, Coding};
 use crate::console::Console;
 use crate::failure::{Failure, Stop, Usage};
 use crate::files::input::is_dash;
+use crate::files::names::folder_of;
 use folder::Folder;
 use http::{Request, Response, Status};
 use session::{Session, Trial};
@@ -57,11 +58,8 @@ pub fn run(view: &View, console: Console) -> Result<(), Stop> {
         return Err(Usage("view needs a file, not standard input".into()).into());
     }
     let x_ite = XIte::find(view.x_ite.as_deref())?;
-    let fail = |message: String| {
-        console.error(&message);
-        Stop::Failed
-    };
-    let describe = |failure: Failure| fail(failure.describe(&view.scene.display().to_string()));
+    let describe =
+        |failure: Failure| console.fail(&failure.describe(&view.scene.display().to_string()));
     let session = Session::open(&view.scene, options).map_err(describe)?;
     let folder = Folder::open(folder_of(&view.scene)).map_err(Failure::Read).map_err(describe)?;
 
@@ -69,7 +67,9 @@ pub fn run(view: &View, console: Console) -> Result<(), Stop> {
     let (port, listener) = TcpListener::bind((Ipv4Addr::LOCALHOST, wanted))
         .and_then(|listener| Ok((listener.local_addr()?.port(), listener)))
         .map_err(|error| {
-            fail(format!("cannot listen on 127.0.0.1:{wanted}: {error}; choose another --port"))
+            console.fail(&format!(
+                "cannot listen on 127.0.0.1:{wanted}: {error}; choose another --port"
+            ))
         })?;
     let url = format!("http://127.0.0.1:{port}/");
     if console.json {
@@ -82,11 +82,6 @@ pub fn run(view: &View, console: Console) -> Result<(), Stop> {
     let site = Site { port, session, folder, x_ite };
     http::serve(&listener, |request| site.answer(request));
     Ok(())
-}
-
-fn folder_of(scene: &Path) -> &Path {
-    let parent = scene.parent();
-    (parent.filter(|parent| !parent.as_os_str().is_empty())).unwrap_or(Path::new("."))
 }
 
 struct Site {

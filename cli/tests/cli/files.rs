@@ -2,7 +2,7 @@
 
 use vrmlcode_scene::{gzip, is_gzip, unpack};
 
-use crate::{Folder, Run, terrain};
+use crate::{Folder, terrain};
 
 #[test]
 fn a_default_name_is_replaced_only_with_force() {
@@ -86,34 +86,10 @@ fn folders_are_mirrored_and_one_bad_file_does_not_stop_the_rest() {
 }
 
 #[test]
-fn a_closed_pipe_ends_the_output_quietly() {
-    let folder = Folder::new();
-    for arguments in ["encode hill.wrl -o -", "stats hill.wrl", "verify hill.wrl hill.wrl --json"] {
-        let (reader, writer) = std::io::pipe().unwrap();
-        drop(reader);
-        let mut command = folder.command(arguments);
-        Run::of(command.stdout(writer.try_clone().unwrap()).stderr(writer)).exits(0);
-    }
-}
-
-#[test]
 fn a_failed_write_is_reported() {
     let folder = Folder::new();
     folder.run("encode hill.wrl -o missing/out.wrl").exits(1).says("cannot write missing/out.wrl");
     assert_eq!(folder.list(""), ["hill.wrl"]);
-}
-
-#[cfg(unix)]
-#[test]
-fn a_write_that_fails_halfway_keeps_the_old_file() {
-    let folder = Folder::new();
-    folder.write("out.wrl", "old");
-    let script = r#"trap "" XFSZ; ulimit -f 1; exec "$0" decode hill.wrl -o out.wrl"#;
-    let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", script, env!("CARGO_BIN_EXE_vrmlcode")]).current_dir(folder.path(""));
-    Run::of(&mut shell).exits(1).says("cannot write out.wrl");
-    assert_eq!(folder.read("out.wrl"), b"old");
-    assert_eq!(folder.list(""), ["hill.wrl", "out.wrl"]);
 }
 
 #[cfg(unix)]

@@ -3,7 +3,7 @@
 use super::Folder;
 
 /// An MD2 file of one triangle in one frame.
-fn triangle() -> Vec<u8> {
+pub fn triangle() -> Vec<u8> {
     let header = [8i32, 1, 1, 52, 0, 3, 0, 1, 0, 1, 68, 68, 68, 80, 132, 132];
     let mut bytes = b"IDP2".to_vec();
     bytes.extend(header.into_iter().flat_map(i32::to_le_bytes));

@@ -4,6 +4,10 @@ mod commands;
 mod decoders;
 mod files;
 mod import;
+#[cfg(unix)]
+mod interruptions;
+mod manual;
+mod saved;
 mod view;
 
 use std::fs;
@@ -74,6 +78,16 @@ impl Folder {
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
+    }
+
+    /// The command, started by a shell that runs `setup` first.
+    #[cfg(unix)]
+    fn command_after(&self, setup: &str, arguments: &str) -> Command {
+        let mut shell = Command::new("sh");
+        let script = format!(r#"{setup}; exec "$0" {arguments}"#);
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_vrmlcode")]).current_dir(self.0.path());
+        shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        shell
     }
 
     fn run(&self, arguments: &str) -> Run {
