@@ -32,7 +32,7 @@ const KEPT: [Saving; 7] = [
 
 /// These come back with other line ends in their arrays, or as UTF-8.
 const CHANGED: [Saving; 5] = [
-    |text| text.replace(",\n", ",\r").replace("{\n", "{\r\n").into(),
+    |text| text.replace(",\n", ",\r").replace("hill\n", "hill\r\n").into(),
     |text| utf16(text, u16::to_le_bytes),
     |text| utf16(text, u16::to_be_bytes),
     |text| utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
