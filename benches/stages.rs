@@ -9,9 +9,7 @@ use std::hint::black_box;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use vrmlcode_bench::{DEFAULT_BITS, face_sets, tracks};
-use vrmlcode_codec::{
-    self as codec, Budget, Cloud, Keep, Mesh, PointPlan, Tolerances, Track, TrackKind,
-};
+use vrmlcode_codec::{self as codec, Cloud, Keep, Mesh, PointPlan, Tolerances, Track, TrackKind};
 use vrmlcode_corpus::{self as corpus, DEFAULT_SEED};
 use vrmlcode_scene::{self as scene, Options};
 use vrmlcode_vrml::parse;
@@ -21,7 +19,7 @@ const ROTATION_DEGREES: f64 = 0.1;
 fn scenes() -> Vec<(&'static str, Vec<u8>)> {
     if let Some(path) = std::env::var_os("VRMLCODE_BENCH_SCENE") {
         let file = std::fs::read(path).expect("VRMLCODE_BENCH_SCENE names a readable file");
-        return vec![("file", scene::unpack(&file).unwrap().into_owned())];
+        return vec![("file", scene::unpack(&file, &Default::default()).unwrap().into_owned())];
     }
     let (mut large, mut small) = (Vec::new(), Vec::new());
     corpus::write_large_mesh(&mut large, 70_000, DEFAULT_SEED).unwrap();
@@ -83,10 +81,7 @@ impl Suite<'_> {
             self.bench(&format!("{stage}/decode"), &points, || {
                 for (code, mesh) in coded.iter().zip(meshes) {
                     let data = code.data.as_bytes();
-                    black_box(
-                        codec::decode_mesh(data, code.offset, mesh.primitive, &Budget::default())
-                            .unwrap(),
-                    );
+                    black_box(codec::decode_mesh(data, code.offset, mesh.primitive).unwrap());
                 }
             });
         }
@@ -109,10 +104,7 @@ impl Suite<'_> {
         self.bench("tracks/encode", &keys, encode);
         self.bench("tracks/decode", &keys, || {
             for (code, track) in coded.iter().zip(tracks) {
-                black_box(
-                    codec::decode_track(code.data.as_bytes(), track.kind, &Budget::default())
-                        .unwrap(),
-                );
+                black_box(codec::decode_track(code.data.as_bytes(), track.kind).unwrap());
             }
         });
     }

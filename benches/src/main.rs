@@ -129,7 +129,7 @@ fn find_scenes(root: &Path) -> Result<Vec<DirEntry>> {
 /// A scene's text, unpacked.
 fn read_scene(path: &Path) -> Result<Vec<u8>> {
     let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    Ok(vrmlcode_scene::unpack(&bytes)?.into_owned())
+    Ok(vrmlcode_scene::unpack(&bytes, &Default::default())?.into_owned())
 }
 
 fn file_name(path: &Path) -> String {

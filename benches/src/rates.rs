@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
-use vrmlcode_codec::{self as codec, Budget, Cloud, Keep, Mesh, Tolerances, tolerance_for_bits};
+use vrmlcode_codec::{self as codec, Cloud, Keep, Mesh, Tolerances, tolerance_for_bits};
 use vrmlcode_scene::Options;
 
 use crate::chart::{self, Curve};
@@ -26,12 +26,7 @@ fn measure(mesh: &Mesh, bits: u32) -> Result<(usize, f64)> {
     let tolerance = tolerance_for_bits(points, 3, bits);
     let plans = codec::plan_points(&[Cloud { points, tolerance, plain: false }]);
     let coded = codec::encode_mesh(mesh, plans.first(), &Tolerances::default(), Keep::default())?;
-    let decoded = codec::decode_mesh(
-        coded.data.as_bytes(),
-        coded.offset,
-        mesh.primitive,
-        &Budget::default(),
-    )?;
+    let decoded = codec::decode_mesh(coded.data.as_bytes(), coded.offset, mesh.primitive)?;
     let originals = coded.point_order.iter().flat_map(|&point| &points[3 * point as usize..][..3]);
     let squares: f64 = originals
         .zip(decoded.points.unwrap_or_default())

@@ -60,7 +60,4 @@ pub enum DecodeError {
     /// The string passes its check, but no encoder writes it.
     #[error("the code is malformed: {0}")]
     Malformed(&'static str),
-    /// Decoding would go past the [`Budget`](crate::Budget).
-    #[error("the code unpacks to more than the limit of {0} numbers")]
-    OverBudget(u64),
 }

@@ -4,20 +4,20 @@
 //! want `vrmlcode-scene`, which does this for whole scenes.
 //!
 //! ```
-//! use vrmlcode_codec::{Budget, Cloud, Keep, Mesh, Primitive, Tolerances};
+//! use vrmlcode_codec::{Cloud, Keep, Mesh, Primitive, Tolerances};
 //!
 //! let points = vec![0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 1.0, 0.0];
 //! let plans = vrmlcode_codec::plan_points(&[Cloud { points: &points, tolerance: 0.001, plain: false }]);
 //! let mesh = Mesh { coord_index: vec![0, 1, 2, 3, -1], points: Some(points), ..Mesh::default() };
 //!
 //! let coded = vrmlcode_codec::encode_mesh(&mesh, plans.first(), &Tolerances::default(), Keep::ALL)?;
-//! let decoded = vrmlcode_codec::decode_mesh(coded.data.as_bytes(), coded.offset, Primitive::Faces, &Budget::default())?;
+//! let decoded = vrmlcode_codec::decode_mesh(coded.data.as_bytes(), coded.offset, Primitive::Faces)?;
 //! assert_eq!(decoded, mesh);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod animation;
-mod budget;
+
 mod connectivity;
 mod entropy;
 mod envelope;
@@ -34,7 +34,7 @@ pub mod training;
 pub mod words;
 
 pub use animation::{CodedTrack, Track, TrackKind, decode_track, encode_track};
-pub use budget::Budget;
+pub use envelope::stated_size;
 pub use error::{DecodeError, EncodeError};
 pub use mesh::{
     Attribute, Binding, CodedMesh, Keep, Mesh, Primitive, Tolerances, decode_mesh, encode_mesh,

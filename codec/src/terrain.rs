@@ -8,7 +8,7 @@ use crate::geometry::rows::Rows;
 use crate::geometry::vector::Kind;
 use crate::mesh::count_vectors;
 use crate::quantize::fit::Style;
-use crate::{Budget, Cost, DecodeError, EncodeError, Tolerances, envelope};
+use crate::{Cost, DecodeError, EncodeError, Tolerances, envelope};
 
 /// The arrays in the order they are coded.
 const ARRAYS: [(Kind, usize); 4] =
@@ -58,16 +58,18 @@ pub fn encode_terrain(
     let mut encoder = Encoder::encoder(Priors::standard());
     let (_, cost) = code(&mut encoder, terrain.columns, counts, &columns)
         .map_err(|_| EncodeError::TooLong("the grid"))?;
-    Ok(CodedTrack { data: envelope::seal(&[encoder.finish().0]), cost })
+    let part = encoder.finish();
+    Ok(CodedTrack { data: envelope::seal(&[part.digits], part.numbers), cost })
 }
 
 /// Decodes the string of an elevation grid.
 ///
 /// # Errors
-/// If the string is damaged, is of a newer format, or unpacks to more than `budget` allows.
-pub fn decode_terrain(data: &[u8], budget: &Budget) -> Result<Terrain, DecodeError> {
-    let [digits] = envelope::open(data)?;
-    Ok(code(&mut Decoder::decoder(&digits, budget), 0, [0; 4], &Default::default())?.0)
+/// If the string is damaged, or is of a newer format. See [`stated_size`](crate::stated_size)
+/// for what decoding may cost.
+pub fn decode_terrain(data: &[u8]) -> Result<Terrain, DecodeError> {
+    let ([digits], size) = envelope::open(data)?;
+    Ok(code(&mut Decoder::decoder(&digits, size), 0, [0; 4], &Default::default())?.0)
 }
 
 fn code<C: Channel>(

@@ -17,7 +17,7 @@ const EXACT: Tolerances = Tolerances { tex_coord: 0.0, normal: 0.0, color: 0.0 }
 
 fn round_trip(mesh: &Mesh, keep: Keep) -> (Mesh, CodedMesh) {
     let coded = encode_mesh(mesh, None, &EXACT, keep).unwrap();
-    (decode_mesh(coded.data.as_bytes(), None, mesh.primitive, &Budget::default()).unwrap(), coded)
+    (decode_mesh(coded.data.as_bytes(), None, mesh.primitive).unwrap(), coded)
 }
 
 /// Few distinct numbers make points coincide; arbitrary ones reach every scale.
@@ -138,7 +138,7 @@ proptest! {
         use TrackKind::*;
         let track = Track { kind: [Position, Orientation, Scalar, Color, Coordinate, Normal][kind], keys, values };
         let coded = encode_track(&track, 0.0).unwrap();
-        prop_assert_eq!(decode_track(coded.data.as_bytes(), track.kind, &Budget::default()).unwrap(), track);
+        prop_assert_eq!(decode_track(coded.data.as_bytes(), track.kind).unwrap(), track);
     }
 }
 
@@ -149,7 +149,7 @@ proptest! {
     fn a_constant_component_stays_exact(constant in any::<f32>().prop_filter("finite", |number| number.is_finite()), moving in numbers(6)) {
         let values = moving.iter().flat_map(|&x| [x, constant, 0.0109514]).collect();
         let track = Track { kind: TrackKind::Position, keys: vec![0.0, 0.2, 0.4, 0.6, 0.8, 1.0], values };
-        let decoded = decode_track(encode_track(&track, 0.01).unwrap().data.as_bytes(), track.kind, &Budget::default()).unwrap();
+        let decoded = decode_track(encode_track(&track, 0.01).unwrap().data.as_bytes(), track.kind).unwrap();
         prop_assert!(decoded.values.chunks(3).all(|value| value[1..] == [constant, 0.0109514]));
     }
 }
@@ -161,7 +161,7 @@ proptest! {
     fn exact_terrains_come_back_as_they_were(columns in 1..9_usize, heights in (1..60_usize).prop_flat_map(numbers), colors in (1..9_usize).prop_flat_map(|count| numbers(6 * count))) {
         let terrain = Terrain { columns, heights, tex_coords: Some(colors.clone()), normals: None, colors: Some(colors) };
         let coded = encode_terrain(&terrain, 0.0, &EXACT).unwrap();
-        prop_assert_eq!(decode_terrain(coded.data.as_bytes(), &Budget::default()).unwrap(), terrain);
+        prop_assert_eq!(decode_terrain(coded.data.as_bytes()).unwrap(), terrain);
     }
 
     #[test]
@@ -182,7 +182,7 @@ proptest! {
         if hinged {
             track.values.chunks_mut(4).for_each(|rotation| rotation[..3].copy_from_slice(&[0.6, 0.0, 0.8]));
         }
-        let again = |track: &Track, tolerance| decode_track(encode_track(track, tolerance).unwrap().data.as_bytes(), track.kind, &Budget::default()).unwrap();
+        let again = |track: &Track, tolerance| decode_track(encode_track(track, tolerance).unwrap().data.as_bytes(), track.kind).unwrap();
         let once = again(&track, 0.002);
         prop_assert_ne!(&once, &track);
         prop_assert_eq!(again(&once, 0.002 * looser), once);
@@ -217,8 +217,7 @@ fn a_noisy_scan_comes_back_within_its_tolerance() {
         let plans = plan_points(&[Cloud { points: &points, tolerance, plain: false }]);
         let coded =
             encode_mesh(&mesh, plans.first(), &Tolerances::default(), Keep::default()).unwrap();
-        let decoded =
-            decode_mesh(coded.data.as_bytes(), None, mesh.primitive, &Budget::default()).unwrap();
+        let decoded = decode_mesh(coded.data.as_bytes(), None, mesh.primitive).unwrap();
         let originals =
             coded.point_order.iter().flat_map(|&point| &points[3 * point as usize..][..3]);
         assert!(
@@ -240,6 +239,6 @@ proptest! {
     ]) {
         let track = Track { kind: TrackKind::Scalar, values: vec![0.0; keys.len()], keys };
         let coded = encode_track(&track, 1.0).unwrap();
-        prop_assert_eq!(decode_track(coded.data.as_bytes(), track.kind, &Budget::default()).unwrap().keys, track.keys);
+        prop_assert_eq!(decode_track(coded.data.as_bytes(), track.kind).unwrap().keys, track.keys);
     }
 }

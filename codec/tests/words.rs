@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use vrmlcode_codec::words::{self, Deltas, MeshWords, Precision, TrackWords};
-use vrmlcode_codec::{Budget, Cloud, DecodeError, Mesh, Track, TrackKind};
+use vrmlcode_codec::{Cloud, DecodeError, Mesh, Track, TrackKind};
 
 const TRIANGLE: [i32; 7] = [4, 3, 0, 5, 5, -1, 2];
 
@@ -11,7 +11,7 @@ fn decode(code: &[i32], points: usize, tex_coords: usize) -> Result<Mesh, Decode
     let ones = |count: usize| Deltas { step: 1.0, numbers: vec![1.0; count] };
     let tex_coords = (tex_coords > 0).then(|| ones(2 * tex_coords));
     let words = MeshWords { code: code.to_vec(), points: ones(3 * points), tex_coords };
-    words::decode_mesh(&words, &Budget::default())
+    words::decode_mesh(&words)
 }
 
 fn encode(coord_index: Vec<i32>, count: usize) -> words::CodedMesh {
@@ -89,7 +89,6 @@ fn a_torus_has_a_handle_and_every_truncation_fails() {
     assert!(words.code.contains(&4) && !words.code.contains(&-1));
     assert_eq!(decode(&words.code, 16, 0).unwrap().coord_index.len(), 80);
     assert!((0..words.code.len()).all(|end| decode(&words.code[..end], 16, 0).is_err()));
-    assert_eq!(words::decode_mesh(&words, &Budget::new(100)), Err(DecodeError::OverBudget(100)));
 }
 
 /// The frames and words of Jo's hip in the paper's Figure 3.
@@ -105,14 +104,14 @@ fn keys_are_those_of_the_papers_figure() {
         -3, -4, -4, -5, -5, -6, -7, -9, 22, -4, 9, 1,
     ];
     assert_eq!((words.frames, &words.keys[..]), (160, &expected.map(|word| word as f32)[..]));
-    assert_eq!(words::decode_track(&words, &Budget::default()).unwrap().keys, track.keys);
+    assert_eq!(words::decode_track(&words).unwrap().keys, track.keys);
 }
 
 #[test]
 fn track_values_count_steps_from_the_first() {
     let decode = |values: &[f32], precision, frames| {
         let words = TrackWords { keys: vec![0.0, 1.0], frames, values: values.to_vec(), precision };
-        words::decode_track(&words, &Budget::default()).map(|track| track.values)
+        words::decode_track(&words).map(|track| track.values)
     };
     let positions = decode(&[0.5, 1., 2., 0., 1., -4., 0., 1., 4.], Precision::Step(0.25), 1);
     assert_eq!(positions.unwrap(), [0.5, 1., 2., 0.5, 1.25, 1., 0.5, 1.5, 2.]);
@@ -154,7 +153,7 @@ proptest! {
         let closed = |face: &Vec<i32>| Vec::from_iter(face.iter().map(|at| at % count).chain([-1]));
         let index: Vec<i32> = faces.iter().flat_map(closed).collect();
         let coded = encode(index.clone(), count as usize);
-        let decoded = words::decode_mesh(&coded.words, &Budget::default()).unwrap();
+        let decoded = words::decode_mesh(&coded.words).unwrap();
         prop_assert_eq!(
             canonical(&decoded.coord_index, |at| coded.point_order[at as usize] as i32),
             canonical(&index, |at| at)

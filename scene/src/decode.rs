@@ -7,14 +7,13 @@
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use vrmlcode_codec::Budget;
 use vrmlcode_vrml::{self as vrml, Document, Edits, Field, Node, NodeId, Span, ValueKind};
 
 use crate::declaration::{coded_type, is_in_words, is_ours};
 use crate::decoder::remove_helpers;
 use crate::nodes::{Code, DATA, Decoded, NodeType, OFFSET, PREFIX, Slot, is_blank, words};
 use crate::place::Locator;
-use crate::{Error, Place, input};
+use crate::{Error, Limits, Place, input};
 
 /// The arrays that one Coded node carries.
 #[derive(Debug, Clone, PartialEq)]
@@ -58,14 +57,24 @@ pub enum Values {
 ///
 /// The input may be gzipped or in UTF-16; the output is neither.
 pub fn decode(input: &[u8]) -> Result<Vec<u8>, Error> {
-    let text = input::read(input)?.text;
-    decode_document(&vrml::parse(&text)?)
+    decode_with(input, &Limits::default())
+}
+
+/// [`decode`] within other limits.
+pub fn decode_with(input: &[u8], limits: &Limits) -> Result<Vec<u8>, Error> {
+    let text = input::read(input, limits)?.text;
+    decode_document(&input::parse(&text, limits)?)
 }
 
 /// Decodes the arrays of every Coded node, in file order, without printing them.
 pub fn decode_nodes(input: &[u8]) -> Result<Vec<DecodedNode>, Error> {
-    let text = input::read(input)?.text;
-    let document = vrml::parse(&text)?;
+    decode_nodes_with(input, &Limits::default())
+}
+
+/// [`decode_nodes`] within other limits.
+pub fn decode_nodes_with(input: &[u8], limits: &Limits) -> Result<Vec<DecodedNode>, Error> {
+    let text = input::read(input, limits)?.text;
+    let document = input::parse(&text, limits)?;
     let decoded = all_or_first_error(
         &document,
         each_decoded(&document, |_, decoded| Ok(decoded.into_arrays())),
@@ -104,14 +113,13 @@ pub(crate) fn each_decoded<T: Send>(
     document: &Document<'_>,
     consume: impl Fn(Node<'_>, Decoded) -> Result<T, String> + Sync,
 ) -> Vec<(NodeId, Result<T, String>)> {
-    let budget = Budget::default();
     let coded: Vec<_> =
         document.nodes().filter_map(|node| Some((node.id(), coded_type(node)?))).collect();
     coded
         .into_par_iter()
         .map(|(id, row)| {
             let node = document.node(id);
-            (id, decode_node(node, row, &budget).and_then(|decoded| consume(node, decoded)))
+            (id, decode_node(node, row).and_then(|decoded| consume(node, decoded)))
         })
         .collect()
 }
@@ -130,9 +138,9 @@ fn all_or_first_error<T>(
         .collect()
 }
 
-fn decode_node(node: Node<'_>, row: &NodeType, budget: &Budget) -> Result<Decoded, String> {
+fn decode_node(node: Node<'_>, row: &NodeType) -> Result<Decoded, String> {
     if words::is_in_words(node, row) {
-        return words::decode(node, row, budget);
+        return words::decode(node, row);
     }
     let data = data_string(node).ok_or("it has no data string")?;
     let offset = match node.field(OFFSET.name).filter(|field| !is_blank(Some(*field))) {
@@ -145,7 +153,7 @@ fn decode_node(node: Node<'_>, row: &NodeType, budget: &Budget) -> Result<Decode
         ),
         None => None,
     };
-    (row.decode)(&Code { data: &data, offset }, budget).map_err(|error| error.to_string())
+    (row.decode)(&Code { data: &data, offset }).map_err(|error| error.to_string())
 }
 
 /// A Coded node's string, without any white space that an editor wrapped it with.

@@ -1,4 +1,4 @@
-//! From the bytes of a file to text that the parser reads. Packing is recognised by content,
+//! From the bytes of a file to a parsed scene, within the limits. Packing is recognised by content,
 //! since gzipped scenes are commonly named `.wrl`.
 
 use std::borrow::Cow;
@@ -6,15 +6,14 @@ use std::io::Read;
 
 use flate2::bufread::GzDecoder;
 
-use crate::Error;
+use vrmlcode_vrml::{self as vrml, Document};
+
+use crate::limits::check_numbers;
+use crate::{Error, Limits};
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
-/// Any gzip input may unpack to this many bytes.
-const BASE_LIMIT: usize = 256 << 20;
-/// Beyond that it may grow by this factor. Scenes reach about 30, and deflate itself 1,032.
-const MAX_RATIO: usize = 100;
-/// The parser addresses text with 32 bits.
-const HARD_LIMIT: usize = u32::MAX as usize;
+/// Unpacked text grows by at least this many bytes at a time.
+const LEAST_GROWTH: u64 = 64 << 10;
 
 /// A scene's text, and how it arrived.
 pub(crate) struct Input<'a> {
@@ -28,20 +27,35 @@ pub fn is_gzip(input: &[u8]) -> bool {
 }
 
 /// The text of a scene: gzip is unpacked and UTF-16 becomes UTF-8. Anything else is borrowed.
-///
-/// gzip data may unpack to 256 MiB or to 100 times its size, whichever is more.
-pub fn unpack(input: &[u8]) -> Result<Cow<'_, [u8]>, Error> {
-    Ok(read(input)?.text)
+pub fn unpack<'a>(input: &'a [u8], limits: &Limits) -> Result<Cow<'a, [u8]>, Error> {
+    Ok(read(input, limits)?.text)
 }
 
-pub(crate) fn read(input: &[u8]) -> Result<Input<'_>, Error> {
+/// Parses the caller's scene, and checks it against `limits`.
+pub(crate) fn parse<'a>(text: &'a [u8], limits: &Limits) -> Result<Document<'a>, Error> {
+    let document = parse_to_depth(text, limits.max_depth)?;
+    check_numbers(&document, limits.max_numbers)?;
+    Ok(document)
+}
+
+/// Parses text that was made from a checked scene. It may nest a little deeper than that did.
+pub(crate) fn reparse(text: &[u8]) -> Result<Document<'_>, vrml::Error> {
+    parse_to_depth(text, usize::MAX)
+}
+
+fn parse_to_depth(text: &[u8], max_depth: usize) -> Result<Document<'_>, vrml::Error> {
+    let mut limits = vrml::Limits::default();
+    limits.max_depth = max_depth;
+    vrml::parse_with(text, limits)
+}
+
+pub(crate) fn read<'a>(input: &'a [u8], limits: &Limits) -> Result<Input<'a>, Error> {
     let bytes = if is_gzip(input) {
-        let limit = input.len().saturating_mul(MAX_RATIO).clamp(BASE_LIMIT, HARD_LIMIT);
-        Cow::Owned(gunzip(input, limit)?)
+        Cow::Owned(gunzip(input, limits.max_unpacked)?)
     } else {
         Cow::Borrowed(input)
     };
-    let converted = match vrmlcode_vrml::to_utf8(&bytes)? {
+    let converted = match vrml::to_utf8(&bytes)? {
         Cow::Owned(text) => Some(text),
         Cow::Borrowed(_) => None,
     };
@@ -49,16 +63,23 @@ pub(crate) fn read(input: &[u8]) -> Result<Input<'_>, Error> {
 }
 
 /// Unpacks every member. Like gzip itself, it ignores padding after the last one.
-fn gunzip(mut input: &[u8], limit: usize) -> Result<Vec<u8>, Error> {
+fn gunzip(mut input: &[u8], limit: u64) -> Result<Vec<u8>, Error> {
     let mut text = Vec::new();
     while is_gzip(input) {
-        let room = (limit - text.len()) as u64 + 1;
-        GzDecoder::new(&mut input)
-            .take(room)
-            .read_to_end(&mut text)
-            .map_err(|error| Error::Gzip(error.to_string()))?;
-        if text.len() > limit {
-            return Err(Error::TooLarge { limit });
+        let mut member = GzDecoder::new(&mut input);
+        loop {
+            let length = text.len() as u64;
+            let left = limit.checked_sub(length).ok_or(Error::TooLarge { limit })?;
+            // Left to itself, a vector would double just as it passes the limit.
+            if text.len() == text.capacity() {
+                let growth = length.max(LEAST_GROWTH);
+                text.reserve_exact(if left <= growth { left + 1 } else { growth } as usize);
+            }
+            let room = (text.capacity() - text.len()) as u64;
+            let read = (&mut member).take(room).read_to_end(&mut text);
+            if read.map_err(|error| Error::Gzip(error.to_string()))? == 0 {
+                break;
+            }
         }
     }
     Ok(text)
@@ -72,7 +93,7 @@ mod tests {
     #[test]
     fn members_are_joined_and_padding_is_ignored() {
         let packed = [gzip(b"Group "), gzip(b"{}"), vec![0; 9]].concat();
-        assert_eq!(&*unpack(&packed).unwrap(), b"Group {}");
+        assert_eq!(&*unpack(&packed, &Limits::default()).unwrap(), b"Group {}");
     }
 
     #[test]
@@ -86,7 +107,10 @@ mod tests {
     fn every_truncation_is_refused() {
         let packed = gzip(b"#VRML V2.0 utf8\nGroup { children [] }\n");
         for length in GZIP_MAGIC.len()..packed.len() {
-            assert!(matches!(unpack(&packed[..length]), Err(Error::Gzip(_))), "{length} bytes");
+            assert!(
+                matches!(unpack(&packed[..length], &Limits::default()), Err(Error::Gzip(_))),
+                "{length} bytes"
+            );
         }
     }
 }

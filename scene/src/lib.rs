@@ -33,6 +33,7 @@ mod encode;
 mod error;
 mod gzip;
 mod input;
+mod limits;
 mod minify;
 mod motion;
 mod nodes;
@@ -43,12 +44,15 @@ mod report;
 mod stats;
 mod verify;
 
-pub use decode::{DecodedArray, DecodedNode, Values, decode, decode_nodes};
+pub use decode::{
+    DecodedArray, DecodedNode, Values, decode, decode_nodes, decode_nodes_with, decode_with,
+};
 pub use decoder::{Decoder, decoder_text};
 pub use encode::{Encoded, encode};
 pub use error::Error;
 pub use gzip::{GzipSize, estimate_gzip_size, gzip, gzip_size};
 pub use input::{is_gzip, unpack};
+pub use limits::{Limit, Limits};
 pub use options::{Options, Style};
 pub use place::Place;
 pub use report::{Note, PlainNode, Reason, Report, TypeCount};

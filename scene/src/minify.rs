@@ -1,12 +1,14 @@
 //! Drops comments and spare white space: the same tokens, with a space only where two would join.
 
-use vrmlcode_vrml::{self as vrml, Document, Span};
+use vrmlcode_vrml::{Document, Span};
+
+use crate::input::reparse;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// The scene as its header line and one more, or `None` if that would not read the same.
 pub(crate) fn minify(text: &[u8]) -> Option<Vec<u8>> {
-    let document = vrml::parse(text).ok()?;
+    let document = reparse(text).ok()?;
     let mut out = Vec::with_capacity(text.len());
     if text.starts_with(BYTE_ORDER_MARK) {
         out.extend_from_slice(BYTE_ORDER_MARK);
@@ -31,7 +33,7 @@ pub(crate) fn minify(text: &[u8]) -> Option<Vec<u8>> {
         out.extend_from_slice(document.line_end());
     }
 
-    let minified = vrml::parse(&out).ok()?;
+    let minified = reparse(&out).ok()?;
     let is_same = tokens(&document, body(&document)).eq(tokens(&minified, body(&minified)));
     is_same.then_some(out)
 }

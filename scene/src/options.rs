@@ -2,7 +2,7 @@
 
 use vrmlcode_codec::Tolerances;
 
-use crate::{Decoder, Error};
+use crate::{Decoder, Error, Limits};
 
 const DEFAULT_BITS: u32 = 14;
 const DEFAULT_TEXCOORD_BITS: u32 = 12;
@@ -63,6 +63,8 @@ pub struct Options {
     /// Where a viewer finds the decoder. One that is embedded is left aside when sizes decide
     /// what is coded, and by [`stats`](crate::stats()) of a plain scene.
     pub decoder: Decoder,
+    /// Bounds on the input.
+    pub limits: Limits,
 }
 
 impl Default for Options {
@@ -81,6 +83,7 @@ impl Default for Options {
             code_all: false,
             minify: false,
             decoder: Decoder::default(),
+            limits: Limits::default(),
         }
     }
 }

@@ -34,6 +34,8 @@ pub struct Report {
     /// The styles of the output's Coded nodes, whose [decoders](crate::decoder_text) a viewer
     /// needs. There is none if nothing was coded.
     pub styles: Vec<Style>,
+    /// What decoding the output counts against [`Limits::max_numbers`](crate::Limits::max_numbers).
+    pub numbers: u64,
 }
 
 /// What became of the nodes of one type. Each node is in exactly one count.

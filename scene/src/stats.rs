@@ -14,6 +14,7 @@ use crate::declaration::{is_coded, is_in_words};
 use crate::decode::{data_string, decode_document, each_decoded};
 use crate::decoder::{detach, is_embedded};
 use crate::encode::{CodedNode, attempt, encode_parsed};
+use crate::input::reparse;
 use crate::nodes::{Arrays, words};
 use crate::{Error, Options, Style, Values, gzip_size, input};
 
@@ -63,14 +64,14 @@ pub struct Stats {
 /// Measures a scene. A plain one is encoded with `options` first.
 pub fn stats(input: &[u8], options: &Options) -> Result<Stats, Error> {
     options.validate()?;
-    let text = input::read(input)?.text;
-    let document = vrml::parse(&text)?;
+    let text = input::read(input, &options.limits)?.text;
+    let document = input::parse(&text, &options.limits)?;
     let was_coded = is_coded(&document);
     let (attempt, plain_bytes) = if was_coded {
         let plain = decode_document(&document)?;
         (
             attempt(
-                &vrml::parse(&plain)?,
+                &reparse(&plain)?,
                 &Options { code_all: true, style: Style::Arithmetic, ..options.clone() },
             )?,
             plain.len(),
@@ -78,7 +79,7 @@ pub fn stats(input: &[u8], options: &Options) -> Result<Stats, Error> {
     } else {
         (encode_parsed(&document, options)?.0, text.len())
     };
-    let coded = if was_coded { document } else { vrml::parse(&attempt.text)? };
+    let coded = if was_coded { document } else { reparse(&attempt.text)? };
     let mut stats = detach(&coded, |detached| Ok(measure(detached, &attempt.coded)))?;
     if is_embedded(&coded) {
         stats.text = (stats.text + text.len()).saturating_sub(stats.coded_bytes);

@@ -5,9 +5,7 @@ use std::error::Error;
 use std::path::Path;
 
 use vrmlcode_codec::training::{Tally, Trainer};
-use vrmlcode_codec::{
-    Budget, Cloud, Cost, Keep, Mesh, PointPlan, Primitive, Tolerances, Track, TrackKind,
-};
+use vrmlcode_codec::{Cloud, Cost, Keep, Mesh, PointPlan, Primitive, Tolerances, Track, TrackKind};
 use vrmlcode_scene::Options;
 
 /// One mesh in so many is also coded with its order kept, and one losslessly.
@@ -46,10 +44,8 @@ impl Scene {
             };
             let offset =
                 node.field("offset").and_then(|offset| offset.ints().ok()?.try_into().ok());
-            let mesh = |primitive| {
-                vrmlcode_codec::decode_mesh(data, offset, primitive, &Budget::default())
-            };
-            let track = |kind| vrmlcode_codec::decode_track(data, kind, &Budget::default());
+            let mesh = |primitive| vrmlcode_codec::decode_mesh(data, offset, primitive);
+            let track = |kind| vrmlcode_codec::decode_track(data, kind);
             match name {
                 b"IndexedFaceSet" => meshes.push(mesh(Primitive::Faces)?),
                 b"IndexedLineSet" => meshes.push(mesh(Primitive::Lines)?),

@@ -4,28 +4,23 @@ import { open } from "./arithmetic/coder.js";
 import { partsOf } from "./arithmetic/envelope.js";
 import { readMesh } from "./arithmetic/mesh.js";
 import { readTerrain, readTrack } from "./arithmetic/track.js";
-import { type Arrays, type Budget, MAX_NUMBERS } from "./shared.js";
+import type { Arrays } from "./shared.js";
 
-export type { Arrays, Budget };
+export type { Arrays };
 
 /**
- * Decodes a node's `data` string.
+ * Decodes a node's `data` string, which unpacks to at most 1,024 numbers a character.
  *
  * @param type The node's type without `Coded`, such as `IndexedFaceSet`.
  * @param offset The node's `offset` field, if it has one.
- * @throws If the string is damaged, is of a newer format, or unpacks to more than `budget` allows.
+ * @throws If the string is damaged, or is of a newer format.
  */
-export const decodeNode = (
-  type: string,
-  data: string,
-  offset?: ArrayLike<number>,
-  budget: Budget = { numbers: MAX_NUMBERS },
-): Arrays => {
+export const decodeNode = (type: string, data: string, offset?: ArrayLike<number>): Arrays => {
   const isTrack = /tor$/.test(type);
   const parts = partsOf(data, isTrack ? 2 : 1);
-  open(parts[0], budget);
+  open(parts[0]);
   return isTrack
-    ? readTrack(type, parts[1], budget)
+    ? readTrack(type, parts[1])
     : /Grid/.test(type)
       ? readTerrain()
       : readMesh(/Face/.test(type), offset);

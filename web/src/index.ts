@@ -1,10 +1,9 @@
 /** Turns a whole coded scene, in either style, into plain VRML97. */
 
 import { fromLatin1, gunzip, toLatin1, toText, withoutUtf16 } from "./scene/bytes.js";
-import { PREFIX, survey } from "./scene/nodes.js";
-import { type Scene, restore } from "./scene/restore.js";
+import { type Node, PREFIX, survey } from "./scene/nodes.js";
+import { type Scene, restore, sizeOf } from "./scene/restore.js";
 import { DecodeError, lineOf, tokenize } from "./scene/tokens.js";
-import { MAX_NUMBERS } from "./shared.js";
 
 export { DecodeError };
 
@@ -17,6 +16,7 @@ export interface Limits {
 }
 
 const MAX_BYTES = 256 * 2 ** 20;
+const MAX_NUMBERS = 1e8;
 
 /**
  * Decodes a scene that is text already. One without Coded nodes comes back as it is.
@@ -31,18 +31,19 @@ export const decodeText = (text: string, { maxNumbers = MAX_NUMBERS }: Limits = 
     const ownLineEnd = [lineEnd, "\r\n", "\n", "\r"].find((each) => text.startsWith(each, end));
     return { start, end: end + (ownLineEnd?.length ?? 0), text: "" };
   });
-  const scene: Scene = { text, lineEnd, nodes, edits, budget: { numbers: maxNumbers } };
+  const scene: Scene = { text, lineEnd, nodes, edits };
+  const placeOf = ({ type, name }: Node): string =>
+    `line ${lineOf(text, type.start)}, ${type.word}${name ? ` ${name}` : ""}`;
+  let numbers = 0;
+  const tooMuch = coded.find((node) => (numbers += sizeOf(scene, node)) > maxNumbers);
+  if (tooMuch) {
+    throw new DecodeError(`${placeOf(tooMuch)}: the scene holds more than ${maxNumbers} numbers`);
+  }
   for (const node of coded) {
     try {
       restore(scene, node);
     } catch (cause) {
-      const { type, name } = node;
-      const place = `line ${lineOf(text, type.start)}, ${type.word}${name ? ` ${name}` : ""}`;
-      const isOver = scene.budget.numbers < 0;
-      const why = isOver
-        ? `the scene unpacks to more than ${maxNumbers} numbers`
-        : (cause as Error).message;
-      throw new DecodeError(`${place}: ${why}`, { cause });
+      throw new DecodeError(`${placeOf(node)}: ${(cause as Error).message}`, { cause });
     }
   }
 

@@ -1,4 +1,4 @@
-/** What both styles of Coded node have in common: their result, their errors and their budget. */
+/** What both styles of Coded node have in common: their result and their errors. */
 
 /**
  * A node's arrays, by the field that each belongs in: `coordIndex`, `coord.point`, `keyValue` and
@@ -6,24 +6,9 @@
  */
 export type Arrays = Record<string, Float32Array | Int32Array>;
 
-/** How many numbers may still be decoded. One budget may serve all nodes of a scene. */
-export interface Budget {
-  numbers: number;
-}
-
-/** The default budget: some 18 million triangles. */
-export const MAX_NUMBERS = 1e8;
-
 /** Throws unless `condition` holds. */
 export const need = (condition: unknown, cause = "is damaged"): void => {
   if (!condition) throw Error("the code " + cause);
-};
-
-export const OVER_BUDGET = "is over the budget";
-
-/** Draws on a budget for `numbers` about to be made. */
-export const draw = (budget: Budget, numbers: number): void => {
-  need((budget.numbers -= numbers) >= 0, OVER_BUDGET);
 };
 
 // A VRML Script looks globals up slowly, so these are looked up once.

@@ -1,19 +1,9 @@
 /** Decodes one Coded node of the word style to typed arrays. `docs/words.md` has the rules. */
 
-import {
-  type Arrays,
-  type Budget,
-  MAX_NUMBERS,
-  draw,
-  floats,
-  floor,
-  max,
-  need,
-  sqrt,
-} from "./shared.js";
+import { type Arrays, floats, floor, max, need, sqrt } from "./shared.js";
 import { readFaces } from "./words/faces.js";
 
-export type { Arrays, Budget };
+export type { Arrays };
 
 /** The fields of a node that hold its words, as they are written. */
 export interface Words {
@@ -32,14 +22,10 @@ const MOST_BITS = 24;
 const { fround } = Math;
 
 /** The numbers of a field that must have whole rows of `width`, and at least one. */
-const rows = (
-  words: ArrayLike<number> | undefined,
-  width: number,
-  budget: Budget,
-): Float32Array => {
+const rows = (words: ArrayLike<number> | undefined, width: number): Float32Array => {
   const numbers = floats(words ?? []);
   need(numbers.length && !(numbers.length % width));
-  draw(budget, numbers.length);
+
   return numbers;
 };
 
@@ -48,26 +34,24 @@ const readPoints = (
   words: ArrayLike<number> | undefined,
   width: number,
   step = NaN,
-  budget: Budget,
 ): Float32Array => {
-  const points = rows(words, width, budget);
+  const points = rows(words, width);
   const [rounded] = floats([step]);
   for (let at = points.length - width; at--;)
     points[at] = points[at + width] + fround(rounded * points[at]);
   return floats(points);
 };
 
-const readFaceSet = (words: Words, budget: Budget): Arrays => {
-  const points = readPoints(words["coord.point"], 3, words.pos, budget);
+const readFaceSet = (words: Words): Arrays => {
+  const points = readPoints(words["coord.point"], 3, words.pos);
   const arrays: Arrays = { "coord.point": points };
   let seams = 0;
   if (words["texCoord.point"]?.length) {
     seams =
-      (arrays["texCoord.point"] = readPoints(words["texCoord.point"], 2, words.tex, budget))
-        .length / 2;
+      (arrays["texCoord.point"] = readPoints(words["texCoord.point"], 2, words.tex)).length / 2;
     if (seams === points.length / 3) seams = 0;
   }
-  return { ...arrays, ...readFaces(words.code ?? [], points.length / 3, seams, budget) };
+  return { ...arrays, ...readFaces(words.code ?? [], points.length / 3, seams) };
 };
 
 /** Turns the words between the first and the last key into times. */
@@ -83,13 +67,9 @@ const readKeys = (keys: Float32Array, frames = 0): Float32Array => {
   return floats(keys);
 };
 
-const readValues = (
-  { keyValue, pos = NaN, ob = 0 }: Words,
-  turns: boolean,
-  budget: Budget,
-): Float32Array => {
+const readValues = ({ keyValue, pos = NaN, ob = 0 }: Words, turns: boolean): Float32Array => {
   const width = turns ? 4 : 3;
-  const values = rows(keyValue, width, budget);
+  const values = rows(keyValue, width);
   const [step] = floats([turns ? ob : pos]);
   need(!turns || (ob >= 1 && ob <= MOST_BITS));
   // A projection is never a difference.
@@ -113,16 +93,12 @@ const readValues = (
  * Decodes a node's words, and leaves them unchanged.
  *
  * @param type `IndexedFaceSet`, `PositionInterpolator` or `OrientationInterpolator`.
- * @throws If the words break a rule of the format, or unpack to more than `budget` allows.
+ * @throws If the words break a rule of the format.
  */
-export const decodeNode = (
-  type: string,
-  words: Words,
-  budget: Budget = { numbers: MAX_NUMBERS },
-): Arrays =>
+export const decodeNode = (type: string, words: Words): Arrays =>
   /Face/.test(type)
-    ? readFaceSet(words, budget)
+    ? readFaceSet(words)
     : {
-        key: readKeys(rows(words.key, 1, budget), words.ks),
-        keyValue: readValues(words, /^O/.test(type), budget),
+        key: readKeys(rows(words.key, 1), words.ks),
+        keyValue: readValues(words, /^O/.test(type)),
       };

@@ -44,8 +44,8 @@ test("gzip data is limited, and refused if cut short", async () => {
 });
 
 test("one limit on numbers serves all nodes of a scene", () => {
-  assert.equal(decodeText(CODED, { maxNumbers: 13 }), PLAIN);
-  assert.throws(() => decodeText(CODED + CODED, { maxNumbers: 25 }), /more than 25 numbers/);
+  assert.equal(decodeText(CODED, { maxNumbers: 79 }), PLAIN);
+  assert.throws(() => decodeText(CODED + CODED, { maxNumbers: 157 }), /more than 157 numbers/);
   const dancers = encode(join(SCENES, "dancers.wrl")).toString();
   assert.throws(() => decodeText(dancers, { maxNumbers: 5000 }), /more than 5000 numbers/);
 });

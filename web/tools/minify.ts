@@ -13,7 +13,7 @@ export interface MinifyOptions {
   reserved?: string[];
 }
 
-const PUBLIC = "decodeNode numbers keyValue code pos tex ks ob coordIndex texCoordIndex".split(" ");
+const PUBLIC = "decodeNode keyValue code pos tex ks ob coordIndex texCoordIndex".split(" ");
 
 /** Internal properties that terser would spare, because the DOM has one of the same name. */
 const INTERNAL = /^(form|target|first|shift|near|exponent|times|over|guess|radix|extent|normals)$/;

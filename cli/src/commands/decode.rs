@@ -40,7 +40,7 @@ pub fn run(files: &Files, console: Console) -> Result<(), Stop> {
 
 fn decode(Conversion { input, output }: Conversion) -> Result<Decoded, Failure> {
     let bytes = input.read()?;
-    let coded = vrmlcode_scene::unpack(&bytes)?;
+    let coded = vrmlcode_scene::unpack(&bytes, &Default::default())?;
     let plain = vrmlcode_scene::decode(&coded)?;
     Ok(Decoded {
         written_bytes: output.write(&plain)?,

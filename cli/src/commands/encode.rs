@@ -66,7 +66,7 @@ fn encode(
     let bytes = source.bytes();
     let vrmlcode_scene::Encoded { text, mut report, .. } = vrmlcode_scene::encode(bytes, options)?;
     if exact {
-        let plain = unpack(bytes)?;
+        let plain = unpack(bytes, &Default::default())?;
         let (before, after) = (&mut report.input_gzipped, &mut report.output_gzipped);
         rayon::join(|| make_exact(before, &plain), || make_exact(after, &text));
     }

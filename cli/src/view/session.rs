@@ -39,7 +39,7 @@ impl Session {
     /// Reads and parses the scene, so that a bad one is reported before anything is served.
     pub fn open(path: &Path, start: Options) -> Result<Self, Failure> {
         let source = Input::named(path).read_scene(&Default::default())?;
-        let text = unpack(source.bytes())?.into_owned();
+        let text = unpack(source.bytes(), &Default::default())?.into_owned();
         let (decoded, gzipped_bytes) = rayon::join(|| decode(&text), || gzip_size(&text));
         if decoded? != text {
             return Err(Failure::AlreadyCoded);

@@ -48,7 +48,7 @@ fn gzip_is_read_by_content_and_written_by_name() {
     for name in ["out.wrz", "OUT.WRL.GZ", "out.wrl"] {
         folder.run(&format!("encode packed.wrl -o {name}")).exits(0);
         assert_eq!(is_gzip(&folder.read(name)), name != "out.wrl");
-        assert_eq!(unpack(&folder.read(name)).unwrap(), coded);
+        assert_eq!(unpack(&folder.read(name), &Default::default()).unwrap(), coded);
     }
 }
 

@@ -13,7 +13,7 @@ use crate::geometry::vector::Kind;
 use crate::mesh::count_vectors;
 use crate::quantize::finite;
 use crate::quantize::fit::Style;
-use crate::{Budget, Cost, DecodeError, EncodeError, envelope};
+use crate::{Cost, DecodeError, EncodeError, envelope};
 use keys::Keys;
 
 /// What a track animates.
@@ -109,18 +109,25 @@ pub(crate) fn encode_with(
     code_values(&mut of_values, track.kind, &keys, &source).map_err(too_long)?;
     let cost = Cost { keys: of_keys.bits() + of_values.bits(), ..Cost::default() };
     let (keys, values) = (of_keys.finish(), of_values.finish());
-    Ok((CodedTrack { data: envelope::seal(&[keys.0, values.0]), cost }, [keys.1, values.1]))
+    let numbers = keys.numbers + values.numbers;
+    if numbers > envelope::MOST_NUMBERS {
+        return Err(EncodeError::TooLong("the track"));
+    }
+    let data = envelope::seal(&[keys.digits, values.digits], numbers);
+    Ok((CodedTrack { data, cost }, [keys.weights, values.weights]))
 }
 
 /// Decodes the string of a track.
 ///
 /// # Errors
-/// If the string is damaged, is of a newer format, or unpacks to more than `budget` allows.
-pub fn decode_track(data: &[u8], kind: TrackKind, budget: &Budget) -> Result<Track, DecodeError> {
-    let [keys, values] = envelope::open(data)?;
-    let keys = Keys::default().code(&mut Decoder::decoder(&keys, budget))?;
-    let values =
-        code_values(&mut Decoder::decoder(&values, budget), kind, &keys, &Source::default())?;
+/// If the string is damaged, or is of a newer format. See [`stated_size`](crate::stated_size)
+/// for what decoding may cost.
+pub fn decode_track(data: &[u8], kind: TrackKind) -> Result<Track, DecodeError> {
+    let ([keys, values], size) = envelope::open(data)?;
+    let mut of_keys = Decoder::decoder(&keys, size);
+    let keys = Keys::default().code(&mut of_keys)?;
+    let mut of_values = Decoder::decoder(&values, of_keys.unspent());
+    let values = code_values(&mut of_values, kind, &keys, &Source::default())?;
     Ok(Track { kind, keys: finite(keys.iter().map(|&key| key as f32).collect())?, values })
 }
 

@@ -10,8 +10,8 @@ use crate::DecodeError;
 use crate::entropy::contexts::{self, Count, Flag};
 use crate::entropy::{Channel, Coder, Model, known};
 
-/// The budget is drawn on after this many labels.
-const LABELS_PER_DRAW: usize = 1024;
+/// A label counts as this many numbers in a string's size.
+const NUMBERS_A_LABEL: usize = 3;
 
 /// Walking this many edges for a handle counts as one number.
 const STEPS_PER_NUMBER: usize = 16;
@@ -85,16 +85,14 @@ impl LabelModel {
         loop {
             let label = self.label(coder, known(coder, || labels[at]))?;
             at += 1;
-            if at % LABELS_PER_DRAW == 0 {
-                coder.spend(3 * LABELS_PER_DRAW)?;
-            }
+            coder.spend(NUMBERS_A_LABEL)?;
             if let Label::Face(degree) | Label::Hole(degree) = label
                 && degree == self.fixer.current.len
                 && self.fixer.waiting.is_empty()
                 && coder.flag(Flag::LastLabel, at == labels.len())
             {
                 self.fixer.close(label == Label::Hole(degree));
-                return coder.spend(3 * (at % LABELS_PER_DRAW));
+                return Ok(());
             }
             self.fixer.apply(label)?;
         }

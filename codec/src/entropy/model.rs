@@ -10,7 +10,8 @@
 use super::contexts::{self, TRAINED};
 use super::priors::{Priors, Weight};
 use super::range::{BELL_REACH, Bell, Channel, Reader, Writer};
-use crate::{Budget, DecodeError};
+use crate::DecodeError;
+use crate::envelope::MOST_NUMBERS;
 
 /// The weights that one context of [`Model::number`] takes.
 pub(crate) const STEPS: usize = 12;
@@ -180,37 +181,49 @@ pub(crate) trait Model {
 
 /// A [`Model`] that learns as it codes.
 #[derive(Clone)]
-pub(crate) struct Coder<'a, C> {
+pub(crate) struct Coder<C> {
     channel: C,
     weights: Vec<Weight>,
-    budget: Option<&'a Budget>,
+    /// The numbers that this part has made so far, and the most that it may.
+    spent: u64,
+    size: u64,
 }
 
-pub(crate) type Encoder = Coder<'static, Writer>;
-pub(crate) type Decoder<'a> = Coder<'a, Reader<'a>>;
+pub(crate) type Encoder = Coder<Writer>;
+pub(crate) type Decoder<'a> = Coder<Reader<'a>>;
+
+/// One finished part of a string.
+pub(crate) struct Part {
+    pub(crate) digits: Vec<u8>,
+    /// The numbers that it unpacks to.
+    pub(crate) numbers: u64,
+    /// The weights as they ended, for training.
+    pub(crate) weights: Vec<Weight>,
+}
 
 impl Encoder {
     pub(crate) fn encoder(priors: &Priors) -> Self {
-        Self { channel: Writer::new(), weights: priors.start(), budget: None }
+        Self { channel: Writer::new(), weights: priors.start(), spent: 0, size: MOST_NUMBERS }
     }
 
-    /// The digits, and the weights as they ended.
-    pub(crate) fn finish(self) -> (Vec<u8>, Vec<Weight>) {
-        (self.channel.finish(), self.weights)
+    pub(crate) fn finish(self) -> Part {
+        Part { digits: self.channel.finish(), numbers: self.spent, weights: self.weights }
     }
 }
 
 impl<'a> Decoder<'a> {
-    pub(crate) fn decoder(digits: &'a [u8], budget: &'a Budget) -> Self {
-        Self {
-            channel: Reader::new(digits),
-            weights: Priors::standard().start(),
-            budget: Some(budget),
-        }
+    /// A decoder of a part that holds at most `size` numbers.
+    pub(crate) fn decoder(digits: &'a [u8], size: u64) -> Self {
+        Self { channel: Reader::new(digits), weights: Priors::standard().start(), spent: 0, size }
+    }
+
+    /// What is left of the size, for the next part.
+    pub(crate) fn unspent(&self) -> u64 {
+        self.size - self.spent
     }
 }
 
-impl<C: Channel> Coder<'_, C> {
+impl<C: Channel> Coder<C> {
     /// Makes room for the hashed contexts of a node with about `elements` things in it.
     pub(crate) fn make_room(&mut self, elements: usize) {
         let size = self.count(contexts::Count::Room, (elements.max(1).ilog2() as usize / 3).min(4));
@@ -252,19 +265,28 @@ impl<C: Channel> Coder<'_, C> {
         Ok(())
     }
 
-    /// Draws on a decoder's budget for `numbers` about to be made.
-    pub(crate) fn spend(&self, numbers: usize) -> Result<(), DecodeError> {
-        self.check_length()?;
-        self.budget.map_or(Ok(()), |budget| budget.spend(numbers as u64))
+    /// Counts `numbers` that are about to be made against the string's size.
+    #[inline]
+    pub(crate) fn spend(&mut self, numbers: usize) -> Result<(), DecodeError> {
+        self.spent = self.spent.saturating_add(numbers as u64);
+        if self.spent > self.size {
+            return Err(DecodeError::Malformed("it holds more than its stated size"));
+        }
+        self.check_length()
     }
 
     /// An encoder that has learnt what this one has, for trying a way to go on.
     pub(crate) fn fork(&self) -> Encoder {
-        Coder { channel: Writer::new(), weights: self.weights.clone(), budget: None }
+        Coder {
+            channel: Writer::new(),
+            weights: self.weights.clone(),
+            spent: 0,
+            size: MOST_NUMBERS,
+        }
     }
 }
 
-impl<C: Channel> Model for Coder<'_, C> {
+impl<C: Channel> Model for Coder<C> {
     const ENCODES: bool = C::ENCODES;
 
     #[inline(always)]

@@ -13,7 +13,7 @@ mod source;
 mod stream;
 
 use crate::entropy::{Decoder, Encoder, Priors, Weight};
-use crate::{Budget, Cost, DecodeError, EncodeError, PointPlan, envelope};
+use crate::{Cost, DecodeError, EncodeError, PointPlan, envelope};
 
 use source::Source;
 pub(crate) use source::count_vectors;
@@ -187,31 +187,31 @@ pub(crate) fn encode_with(
     let mut best = attempt(&source)?;
     if source.is_mostly_unused() {
         source.points.sorts_unused = true;
-        best = std::cmp::min_by_key(best, attempt(&source)?, |(_, (digits, _))| digits.len());
+        best = std::cmp::min_by_key(best, attempt(&source)?, |(_, part)| part.digits.len());
     }
-    let (outcome, (digits, weights)) = best;
+    let (outcome, part) = best;
     let coded = CodedMesh {
-        data: envelope::seal(&[digits]),
+        data: envelope::seal(&[part.digits], part.numbers),
         offset: plan.and_then(|plan| plan.offset),
         point_order: outcome.point_order,
         cost: outcome.cost,
         collapsed_faces: source.collapsed_faces(),
     };
-    Ok((coded, weights))
+    Ok((coded, part.weights))
 }
 
 /// Decodes the string of a mesh.
 ///
 /// # Errors
-/// If the string is damaged, is of a newer format, or unpacks to more than `budget` allows.
+/// If the string is damaged, or is of a newer format. See [`stated_size`](crate::stated_size)
+/// for what decoding may cost.
 pub fn decode_mesh(
     data: &[u8],
     offset: Option<[i32; 3]>,
     primitive: Primitive,
-    budget: &Budget,
 ) -> Result<Mesh, DecodeError> {
-    let [digits] = envelope::open(data)?;
-    let mut decoder = Decoder::decoder(&digits, budget);
+    let ([digits], size) = envelope::open(data)?;
+    let mut decoder = Decoder::decoder(&digits, size);
     let outcome = stream::code(&mut decoder, primitive, &Source::default(), offset)?;
     decoder.check_length()?;
     Ok(outcome.mesh)

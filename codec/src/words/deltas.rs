@@ -5,10 +5,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::DecodeError;
 use crate::quantize::finite;
 use crate::quantize::fit::{self, NOISE};
 use crate::quantize::{bits_of, vectors};
-use crate::{Budget, DecodeError};
 
 /// The most binary digits of a step. Six waste at most 3% of it.
 const STEP_DIGITS: i32 = 6;
@@ -79,11 +79,11 @@ impl Deltas {
         values
     }
 
-    pub(super) fn decode(&self, width: usize, budget: &Budget) -> Result<Vec<f32>, DecodeError> {
+    pub(super) fn decode(&self, width: usize) -> Result<Vec<f32>, DecodeError> {
         if self.numbers.is_empty() || !self.numbers.len().is_multiple_of(width) {
             return Err(DecodeError::Malformed("an array is empty, or ends inside a vector"));
         }
-        budget.spend(self.numbers.len() as u64)?;
+
         finite(self.sum(width))
     }
 }

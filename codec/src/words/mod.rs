@@ -4,7 +4,6 @@
 //! between them, and numbers are differences in whole steps.
 //!
 //! ```
-//! use vrmlcode_codec::Budget;
 //! use vrmlcode_codec::words::{Deltas, MeshWords, decode_mesh};
 //!
 //! let triangle = MeshWords {
@@ -12,7 +11,7 @@
 //!     points: Deltas { step: 0.5, numbers: vec![0., -2., 0., 2., 0., 0., 0., 1., 0.] },
 //!     tex_coords: None,
 //! };
-//! let mesh = decode_mesh(&triangle, &Budget::default())?;
+//! let mesh = decode_mesh(&triangle)?;
 //! assert_eq!(mesh.coord_index, [1, 0, 2, -1]);
 //! assert_eq!(mesh.points.unwrap(), [1., 0., 0., 1., 1., 0., 0., 1., 0.]);
 //! # Ok::<(), vrmlcode_codec::DecodeError>(())
@@ -29,10 +28,11 @@ mod write;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
+use crate::connectivity::fixer::Fixer;
 use crate::connectivity::manifold::Polygons;
 use crate::mesh::count_vectors;
 use crate::quantize::vectors;
-use crate::{Attribute, Binding, Budget, DecodeError, EncodeError, Mesh, PointPlan, Primitive};
+use crate::{Attribute, Binding, DecodeError, EncodeError, Mesh, PointPlan, Primitive};
 pub use deltas::Deltas;
 pub use plan::plan_points;
 pub use track::{Precision, TrackWords, decode_track, encode_track};
@@ -51,6 +51,14 @@ const HEAD_ESCAPE: i32 = -2;
 const CLEAR: i32 = 0;
 const SET: i32 = 6;
 const STOP: i32 = 2;
+
+/// Only handles take more than constant time for each word, so their steps are bounded.
+const STEPS_A_WORD: u64 = 256;
+
+/// The edges and waiting loops that a handle passes.
+fn handle_steps(fixer: &Fixer, chain: u32) -> u64 {
+    u64::from(chain) + fixer.waiting.len() as u64
+}
 
 /// The fields of a CodedIndexedFaceSet.
 #[derive(Clone, Debug, PartialEq)]
@@ -137,12 +145,12 @@ pub fn encode_mesh(
 /// Decodes the words of a mesh.
 ///
 /// # Errors
-/// If they break a rule of the format, or unpack to more than `budget` allows.
-pub fn decode_mesh(words: &MeshWords, budget: &Budget) -> Result<Mesh, DecodeError> {
-    let points = words.points.decode(3, budget)?;
-    let values = words.tex_coords.as_ref().map(|coords| coords.decode(2, budget)).transpose()?;
+/// If they break a rule of the format.
+pub fn decode_mesh(words: &MeshWords) -> Result<Mesh, DecodeError> {
+    let points = words.points.decode(3)?;
+    let values = words.tex_coords.as_ref().map(|coords| coords.decode(2)).transpose()?;
     let seams = values.as_ref().filter(|_| words.has_texture_bits()).map(|values| values.len() / 2);
-    let (coord_index, index) = read::read(&words.code, points.len() / 3, seams, budget)?;
+    let (coord_index, index) = read::read(&words.code, points.len() / 3, seams)?;
     let binding = if seams.is_some() { Binding::Corner } else { Binding::Point };
     let tex_coords = values.map(|values| Attribute { binding, values: Some(values), index });
     Ok(Mesh { coord_index, points: Some(points), tex_coords, ..Mesh::default() })

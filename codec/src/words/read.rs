@@ -1,7 +1,10 @@
 //! Reads words as labels, and replays them into indices.
 
-use super::{CLEAR, END, ESCAPE, FACE, HEAD_ESCAPE, HOLE, LEFT, MERGE, RIGHT, SPLIT, STOP, rings};
-use crate::Budget;
+use super::{
+    CLEAR, END, ESCAPE, FACE, HEAD_ESCAPE, HOLE, LEFT, MERGE, RIGHT, SPLIT, STEPS_A_WORD, STOP,
+    handle_steps, rings,
+};
+
 use crate::DecodeError::{self, Malformed};
 use crate::connectivity::fixer::Fixer;
 use crate::connectivity::labels::Label;
@@ -56,6 +59,8 @@ struct Reader<'a> {
     texture_of_corner: Vec<i32>,
     /// For each vertex, the gate of the latest face or hole that touched it.
     touched_by: Vec<Corner>,
+    /// How many more steps handles may take.
+    steps: u64,
 }
 
 /// Returns `coordIndex` and `texCoordIndex`. `seams` is the number of texture coordinates, if
@@ -64,7 +69,6 @@ pub(super) fn read(
     code: &[i32],
     points: usize,
     seams: Option<usize>,
-    budget: &Budget,
 ) -> Result<(Vec<i32>, Vec<i32>), DecodeError> {
     let mut reader = Reader {
         words: Words(code),
@@ -74,11 +78,12 @@ pub(super) fn read(
         point_of_vertex: Vec::new(),
         texture_of_corner: Vec::new(),
         touched_by: Vec::new(),
+        steps: STEPS_A_WORD * code.len() as u64,
     };
     let length = reader.words.next()?;
     loop {
         match reader.words.next()? {
-            word if word == END || reader.fixer.current.len > 0 => reader.label(word, budget)?,
+            word if word == END || reader.fixer.current.len > 0 => reader.label(word)?,
             STOP => break,
             _ => return Err(Malformed("a component does not start with 3")),
         }
@@ -92,7 +97,7 @@ pub(super) fn read(
     if u64::try_from(length) != Ok(actual) {
         return Err(Malformed("the first word is not the length of coordIndex"));
     }
-    budget.spend(if seams.is_some() { 2 * actual } else { actual })?;
+
     let index = |entry: &dyn Fn(Corner) -> i32| {
         let starts = (surface.faces.iter())
             .map(|face| surface.next(face.corner))
@@ -106,14 +111,14 @@ pub(super) fn read(
 }
 
 impl Reader<'_> {
-    fn label(&mut self, word: i32, budget: &Budget) -> Result<(), DecodeError> {
+    fn label(&mut self, word: i32) -> Result<(), DecodeError> {
         let (label, escapes): (_, &[i32]) = match word {
             ..RIGHT => return Err(Malformed("an escape stands where a label belongs")),
             RIGHT => (Label::Right, &[ESCAPE]),
             LEFT => (Label::Left, &[ESCAPE]),
             SPLIT => (Label::Split, &[]),
             END => (Label::End, &[ESCAPE, HEAD_ESCAPE]),
-            MERGE => (self.merge(budget)?, &[]),
+            MERGE => (self.merge()?, &[]),
             _ => return self.face((word - FACE) as u32),
         };
         for &escape in escapes {
@@ -123,14 +128,15 @@ impl Reader<'_> {
         self.fixer.apply(label)
     }
 
-    fn merge(&mut self, budget: &Budget) -> Result<Label, DecodeError> {
+    fn merge(&mut self) -> Result<Label, DecodeError> {
         let (slot, offset) = (self.words.count()?, self.words.count()?);
         let chain = offset + self.words.count()?;
         // With one edge beside the chain, the component would end while a loop waits.
         if chain >= self.fixer.current.len - 1 {
             return Err(Malformed("a handle points outside its loop"));
         }
-        budget.spend(u64::from(chain) + self.fixer.waiting.len() as u64)?;
+        self.steps = (self.steps.checked_sub(handle_steps(&self.fixer, chain)))
+            .ok_or(Malformed("its handles take more steps than its length allows"))?;
         Ok(Label::Merge { slot, offset, chain })
     }
 

@@ -10,7 +10,7 @@ use super::deltas::are_near;
 use crate::mesh::count_vectors;
 use crate::quantize::finite;
 use crate::quantize::{fit, power, vectors};
-use crate::{Budget, DecodeError, EncodeError, Track, TrackKind};
+use crate::{DecodeError, EncodeError, Track, TrackKind};
 
 /// The most frames that are searched for.
 const MOST_FRAMES: i32 = 6000;
@@ -85,11 +85,11 @@ pub fn encode_track(track: &Track, tolerance: f64) -> Result<TrackWords, EncodeE
 /// Decodes the words of a track.
 ///
 /// # Errors
-/// If they break a rule of the format, or are more than `budget` allows.
-pub fn decode_track(words: &TrackWords, budget: &Budget) -> Result<Track, DecodeError> {
+/// If they break a rule of the format.
+pub fn decode_track(words: &TrackWords) -> Result<Track, DecodeError> {
     let malformed = |why| Err(DecodeError::Malformed(why));
     let TrackWords { keys, frames, values, precision } = words;
-    budget.spend((keys.len() + values.len()) as u64)?;
+
     if keys.is_empty() || values.is_empty() {
         return malformed("a track has no keys or no values");
     }

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    CLEAR, END, ESCAPE, FACE, HEAD_ESCAPE, HOLE, LEFT, MERGE, RIGHT, SET, SPLIT, STOP, cut, rings,
+    CLEAR, END, ESCAPE, FACE, HEAD_ESCAPE, HOLE, LEFT, MERGE, RIGHT, SET, SPLIT, STEPS_A_WORD,
+    STOP, cut, handle_steps, rings,
 };
 use crate::EncodeError;
 use crate::connectivity::fixer::Fixer;
@@ -66,10 +67,14 @@ pub(super) fn write(polygons: Polygons, seams: Option<&[u32]>) -> Result<Written
     // For each half-edge of the decoder's surface, the manifold's.
     let mut sources = Vec::with_capacity(manifold.twin.len());
     let mut ring = Vec::new();
+    let mut steps = 0;
 
     for component in labels::walk(&manifold) {
         for (&label, &edge) in component.labels.iter().zip(&component.gates) {
             let gate = fixer.current.gate;
+            if let Label::Merge { chain, .. } = label {
+                steps += handle_steps(&fixer, chain);
+            }
             match label {
                 Label::Face(degree) => rings::fill(&mut fixer, degree, false),
                 Label::Hole(degree) => rings::fill(&mut fixer, degree, true),
@@ -113,5 +118,8 @@ pub(super) fn write(polygons: Polygons, seams: Option<&[u32]>) -> Result<Written
         }
     }
     code.push(STOP);
+    if steps > STEPS_A_WORD * code.len() as u64 {
+        return Err(EncodeError::NoWords("so many handles"));
+    }
     Ok(Written { code, point_order: points.order, texture_order: texture.order })
 }

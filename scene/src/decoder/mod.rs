@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use vrmlcode_vrml::{self as vrml, Document, Edits, Proto};
 
 use crate::declaration::{Declaration, is_ours};
+use crate::input::reparse;
 use crate::nodes::{DATA, NodeType, TYPES, words};
 use crate::{Error, Style};
 
@@ -145,7 +146,7 @@ pub(crate) fn detach<T>(
     if !is_embedded(document) {
         return work(document);
     }
-    work(&vrml::parse(&link(document, &Decoder::Beside)?)?)
+    work(&reparse(&link(document, &Decoder::Beside)?)?)
 }
 
 pub(crate) fn is_embedded(document: &Document<'_>) -> bool {

@@ -11,6 +11,7 @@ use super::coding::{Coder, Coding};
 use super::splice::PLACEHOLDER;
 use crate::WorstErrors;
 use crate::decode::{each_decoded, remove_declarations, restore_node};
+use crate::input::reparse;
 use crate::nodes::{Content, Decoded};
 use crate::plan::Frame;
 use crate::verify::{check_mesh, check_terrain, check_track};
@@ -38,7 +39,7 @@ pub(super) fn check(
     }
     let fail_all =
         |why: &str| coding.coded().map(|(job, _)| (job, why.to_owned())).collect::<Failures>();
-    let output = vrml::parse(output)
+    let output = reparse(output)
         .map_err(|error| fail_all(&format!("the output does not parse: {error}")))?;
     let jobs: FxHashMap<_, _> =
         coding.coded().map(|(job, coded)| (coder.jobs[job].node, (job, coded))).collect();

@@ -7,13 +7,15 @@ mod estimate;
 mod splice;
 
 use rustc_hash::FxHashMap;
-use vrmlcode_vrml::{self as vrml, Document, NodeId};
+use vrmlcode_vrml::{Document, NodeId};
 
 use self::choose::Sizes;
 use self::coding::{Coder, Coding};
 use crate::declaration::{coded_type, is_coded};
 use crate::decode::decode_document;
 use crate::decoder::{detach, is_embedded, lacks_scripting, link, styles};
+use crate::input::reparse;
+use crate::limits::count_numbers;
 use crate::minify::minify;
 use crate::nodes::{Content, NodeType, TYPES};
 use crate::place::Locator;
@@ -44,8 +46,8 @@ pub struct Encoded {
 /// any number of threads.
 pub fn encode(input: &[u8], options: &Options) -> Result<Encoded, Error> {
     options.validate()?;
-    let input = input::read(input)?;
-    let document = vrml::parse(&input.text)?;
+    let input = input::read(input, &options.limits)?;
+    let document = input::parse(&input.text, &options.limits)?;
     let (text, mut report) = detach(&document, |detached| {
         let (mut attempt, sizes) = encode_parsed(detached, options)?;
         let report = attempt.report(detached, &sizes);
@@ -73,15 +75,12 @@ fn settle_decoder(
     report: &mut Report,
 ) -> Result<Vec<u8>, Error> {
     let embeds = options.decoder == Decoder::Embedded;
-    if !embeds && !is_coded(input) {
-        let is_coded = report.types.iter().any(|count| count.coded > 0);
-        report.styles.extend(is_coded.then_some(options.style));
-        return Ok(text);
-    }
-    let document = vrml::parse(&text)?;
+    let document = reparse(&text)?;
+    report.numbers = count_numbers(&document);
     report.styles = styles(&document);
     // Unless something else is asked for, a scene that stays as it is keeps its URLs.
-    if options.decoder == Decoder::Beside || report.styles.is_empty() {
+    let is_linked = !embeds && !is_coded(input);
+    if is_linked || options.decoder == Decoder::Beside || report.styles.is_empty() {
         return Ok(text);
     }
     if embeds && lacks_scripting(&document) {
@@ -159,7 +158,7 @@ pub(crate) struct CodedNode {
 /// `document` even if it had to be decoded first.
 pub(crate) fn attempt(document: &Document<'_>, options: &Options) -> Result<Attempt, Error> {
     if is_coded(document) {
-        attempt_plain(&vrml::parse(&decode_document(document)?)?, options)
+        attempt_plain(&reparse(&decode_document(document)?)?, options)
     } else {
         attempt_plain(document, options)
     }

@@ -2,7 +2,7 @@
 //! between them.
 
 use glam::DQuat;
-use vrmlcode_codec::{self as codec, Budget, Track, TrackKind, tolerance_for_bits};
+use vrmlcode_codec::{self as codec, Track, TrackKind, tolerance_for_bits};
 use vrmlcode_vrml::NodeId;
 
 use super::pose::quaternion;
@@ -196,5 +196,5 @@ fn changing_numbers(track: &Track) -> usize {
 
 fn round_trip(track: &Track, tolerance: f64) -> Option<Track> {
     let coded = codec::encode_track(track, tolerance).ok()?;
-    codec::decode_track(coded.data.as_bytes(), track.kind, &Budget::default()).ok()
+    codec::decode_track(coded.data.as_bytes(), track.kind).ok()
 }

@@ -27,9 +27,7 @@ pub(crate) static GRID: NodeType = NodeType {
         Member::new(Access::EventIn, "MFFloat", "set_height"),
     ],
     read,
-    decode: |code, budget| {
-        Ok(Decoded::Terrain(Box::new(codec::decode_terrain(code.data, budget)?)))
-    },
+    decode: |code| Ok(Decoded::Terrain(Box::new(codec::decode_terrain(code.data)?))),
 };
 
 pub(crate) static HEIGHT: Slot = Slot::own("height", 1);

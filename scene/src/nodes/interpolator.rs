@@ -1,7 +1,7 @@
 //! Interpolators: a track of keys and values. Only a Script that reads the arrays, or an IS
 //! that supplies them, keeps one plain. They are read as exact; [`crate::motion`] loosens them.
 
-use vrmlcode_codec::{self as codec, Budget, DecodeError, Track, TrackKind};
+use vrmlcode_codec::{self as codec, DecodeError, Track, TrackKind};
 use vrmlcode_vrml::{Access, Node};
 
 use super::{
@@ -23,42 +23,42 @@ pub(super) static POSITION: NodeType = NodeType {
     name: "PositionInterpolator",
     interface: &interface("MFVec3f", "SFVec3f"),
     read: |node, survey| read(node, survey, TrackKind::Position, &VECTORS),
-    decode: |code, budget| decode(code, budget, TrackKind::Position, &VECTORS),
+    decode: |code| decode(code, TrackKind::Position, &VECTORS),
 };
 
 pub(super) static ORIENTATION: NodeType = NodeType {
     name: "OrientationInterpolator",
     interface: &interface("MFRotation", "SFRotation"),
     read: |node, survey| read(node, survey, TrackKind::Orientation, &ROTATIONS),
-    decode: |code, budget| decode(code, budget, TrackKind::Orientation, &ROTATIONS),
+    decode: |code| decode(code, TrackKind::Orientation, &ROTATIONS),
 };
 
 pub(super) static SCALAR: NodeType = NodeType {
     name: "ScalarInterpolator",
     interface: &interface("MFFloat", "SFFloat"),
     read: |node, survey| read(node, survey, TrackKind::Scalar, &SCALARS),
-    decode: |code, budget| decode(code, budget, TrackKind::Scalar, &SCALARS),
+    decode: |code| decode(code, TrackKind::Scalar, &SCALARS),
 };
 
 pub(super) static COLOR: NodeType = NodeType {
     name: "ColorInterpolator",
     interface: &interface("MFColor", "SFColor"),
     read: |node, survey| read(node, survey, TrackKind::Color, &VECTORS),
-    decode: |code, budget| decode(code, budget, TrackKind::Color, &VECTORS),
+    decode: |code| decode(code, TrackKind::Color, &VECTORS),
 };
 
 pub(super) static COORDINATE: NodeType = NodeType {
     name: "CoordinateInterpolator",
     interface: &interface("MFVec3f", "MFVec3f"),
     read: |node, survey| read(node, survey, TrackKind::Coordinate, &VECTORS),
-    decode: |code, budget| decode(code, budget, TrackKind::Coordinate, &VECTORS),
+    decode: |code| decode(code, TrackKind::Coordinate, &VECTORS),
 };
 
 pub(super) static NORMAL: NodeType = NodeType {
     name: "NormalInterpolator",
     interface: &interface("MFVec3f", "MFVec3f"),
     read: |node, survey| read(node, survey, TrackKind::Normal, &VECTORS),
-    decode: |code, budget| decode(code, budget, TrackKind::Normal, &VECTORS),
+    decode: |code| decode(code, TrackKind::Normal, &VECTORS),
 };
 
 const fn interface(values: &'static str, output: &'static str) -> [Member; 4] {
@@ -96,10 +96,9 @@ fn read_array(node: Node<'_>, slot: &Slot) -> Result<Vec<f32>, Reason> {
 
 fn decode(
     code: &Code<'_>,
-    budget: &Budget,
     kind: TrackKind,
     value_slot: &'static Slot,
 ) -> Result<Decoded, DecodeError> {
-    let track = codec::decode_track(code.data, kind, budget)?;
+    let track = codec::decode_track(code.data, kind)?;
     Ok(Decoded::Track { track, value_slot })
 }

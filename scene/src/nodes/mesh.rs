@@ -4,9 +4,7 @@
 //! An array that cannot be carried stays text, and whatever addresses it then keeps its order.
 //! So one odd attribute, or points that live in another node, never cost the rest of the mesh.
 
-use vrmlcode_codec::{
-    self as codec, Attribute, Binding, Budget, DecodeError, Keep, Mesh, Primitive,
-};
+use vrmlcode_codec::{self as codec, Attribute, Binding, DecodeError, Keep, Mesh, Primitive};
 use vrmlcode_vrml::{Access, Node};
 
 use super::slots::{COORD_INDEX, Found, POINTS, ROLES, Role, read_values, stays_text};
@@ -40,7 +38,7 @@ pub(super) static FACE_SET: NodeType = NodeType {
         Member::new(Access::EventIn, "MFInt32", "set_texCoordIndex"),
     ],
     read: |node, survey| read(node, survey, Primitive::Faces),
-    decode: |code, budget| decode(code, budget, Primitive::Faces),
+    decode: |code| decode(code, Primitive::Faces),
 };
 
 pub(super) static LINE_SET: NodeType = NodeType {
@@ -55,7 +53,7 @@ pub(super) static LINE_SET: NodeType = NodeType {
         Member::new(Access::EventIn, "MFInt32", "set_colorIndex"),
     ],
     read: |node, survey| read(node, survey, Primitive::Lines),
-    decode: |code, budget| decode(code, budget, Primitive::Lines),
+    decode: |code| decode(code, Primitive::Lines),
 };
 
 pub(super) static POINT_SET: NodeType = NodeType {
@@ -65,7 +63,7 @@ pub(super) static POINT_SET: NodeType = NodeType {
         Member::new(Access::ExposedField, "SFNode", "color"),
     ],
     read: |node, survey| read(node, survey, Primitive::Points),
-    decode: |code, budget| decode(code, budget, Primitive::Points),
+    decode: |code| decode(code, Primitive::Points),
 };
 
 /// Gathers one mesh's arrays, with the order that must be kept.
@@ -320,8 +318,8 @@ pub(super) fn arrays(mesh: &Mesh) -> Vec<(&'static Slot, Numbers<'_>)> {
     arrays.into_iter().filter_map(|(slot, numbers)| Some((slot, numbers?))).collect()
 }
 
-fn decode(code: &Code<'_>, budget: &Budget, primitive: Primitive) -> Result<Decoded, DecodeError> {
-    let mesh = codec::decode_mesh(code.data, code.offset, primitive, budget)?;
+fn decode(code: &Code<'_>, primitive: Primitive) -> Result<Decoded, DecodeError> {
+    let mesh = codec::decode_mesh(code.data, code.offset, primitive)?;
     Ok(Decoded::Mesh(Box::new(mesh)))
 }
 

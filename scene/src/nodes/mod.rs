@@ -9,7 +9,7 @@ pub(crate) mod mesh;
 pub(crate) mod slots;
 pub(crate) mod words;
 
-use vrmlcode_codec::{Budget, DecodeError, Keep, Mesh, Terrain, Track};
+use vrmlcode_codec::{DecodeError, Keep, Mesh, Terrain, Track};
 use vrmlcode_vrml::{Access, Field, Node, ValueKind};
 
 pub(crate) use self::interpolator::FRACTION;
@@ -47,7 +47,7 @@ pub(crate) struct NodeType {
     pub interface: &'static [Member],
     /// Reads what can be coded of a plain node.
     pub read: fn(Node<'_>, &Survey<'_>) -> Result<Reading, Reason>,
-    pub decode: fn(&Code<'_>, &Budget) -> Result<Decoded, DecodeError>,
+    pub decode: fn(&Code<'_>) -> Result<Decoded, DecodeError>,
 }
 
 impl NodeType {

@@ -3,8 +3,8 @@
 //! Words stand where the numbers stood. `code` takes the place of `coordIndex`, and `texCoordIndex`
 //! is emptied, so that decoding can put every field back where it was.
 
+use vrmlcode_codec::Keep;
 use vrmlcode_codec::words::{self, Deltas, MeshWords, Precision, TrackWords};
-use vrmlcode_codec::{Budget, Keep};
 use vrmlcode_vrml::{self as vrml, Access, Edits, Field, Node, Proto, Span, ValueKind};
 
 use super::interpolator::{KEY, ORIENTATION, POSITION, ROTATIONS, VECTORS};
@@ -172,9 +172,9 @@ fn list(numbers: &[f32]) -> String {
 }
 
 /// Decodes a node that [is in words](is_in_words).
-pub(crate) fn decode(node: Node<'_>, row: &NodeType, budget: &Budget) -> Result<Decoded, String> {
+pub(crate) fn decode(node: Node<'_>, row: &NodeType) -> Result<Decoded, String> {
     let decoded = if row.name == FACE_SET.name {
-        words::decode_mesh(&mesh_words(node)?, budget).map(|mesh| Decoded::Mesh(Box::new(mesh)))
+        words::decode_mesh(&mesh_words(node)?).map(|mesh| Decoded::Mesh(Box::new(mesh)))
     } else {
         let (precision, value_slot) = if row.name == POSITION.name {
             (Precision::Step(float(node, POS)?), &VECTORS)
@@ -187,7 +187,7 @@ pub(crate) fn decode(node: Node<'_>, row: &NodeType, budget: &Budget) -> Result<
             values: floats(node, value_slot)?,
             precision,
         };
-        words::decode_track(&words, budget).map(|track| Decoded::Track { track, value_slot })
+        words::decode_track(&words).map(|track| Decoded::Track { track, value_slot })
     };
     decoded.map_err(|error| error.to_string())
 }

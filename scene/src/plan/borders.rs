@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use vrmlcode_codec::{self as codec, Budget, Terrain, Tolerances};
+use vrmlcode_codec::{self as codec, Terrain, Tolerances};
 use vrmlcode_vrml::Node;
 
 use super::sets::Sets;
@@ -61,7 +61,7 @@ impl Tile {
             colors: None,
         };
         let coded = codec::encode_terrain(&terrain, tolerance, &Tolerances::default()).ok()?;
-        Some(codec::decode_terrain(coded.data.as_bytes(), &Budget::default()).ok()?.heights)
+        Some(codec::decode_terrain(coded.data.as_bytes()).ok()?.heights)
     }
 }
 

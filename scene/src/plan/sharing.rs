@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use vrmlcode_codec::{self as codec, Binding, Budget, Cloud, Keep, Mesh, Tolerances, Track};
+use vrmlcode_codec::{self as codec, Binding, Cloud, Keep, Mesh, Tolerances, Track};
 use vrmlcode_vrml::{Node, NodeId};
 
 use super::sets::Sets;
@@ -365,8 +365,7 @@ fn best_numbering(
         .map(|(&job, member)| {
             let data = member.code(tolerances)?;
             let primitive = member.mesh.primitive;
-            let decoded =
-                codec::decode_mesh(data.as_bytes(), None, primitive, &Budget::default()).ok()?;
+            let decoded = codec::decode_mesh(data.as_bytes(), None, primitive).ok()?;
             Some((member.untied_cost(data.len()), (job, decoded)))
         })
         .collect::<Option<_>>()?;

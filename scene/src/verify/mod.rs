@@ -40,7 +40,8 @@ use vrmlcode_vrml::{Node, NodeId};
 use crate::declaration::is_in_words;
 use crate::decode::decode_document;
 use crate::decoder::detach;
-use crate::{Error, Options, decode, input};
+use crate::input::reparse;
+use crate::{Error, Limits, Options, decode_with, input};
 
 /// Compares `coded` with `original` under the contract, with the error bounds of `options`.
 ///
@@ -70,16 +71,21 @@ use crate::{Error, Options, decode, input};
 /// ```
 pub fn verify(original: &[u8], coded: &[u8], options: &Options) -> Result<Verdict, Error> {
     options.validate()?;
-    let (original, decoded) = rayon::join(|| decode(original), || decode_noting_words(coded));
+    let limits = &options.limits;
+    let (original, decoded) =
+        rayon::join(|| decode_with(original, limits), || decode_noting_words(coded, limits));
     let (original, (decoded, in_words)) = (original?, decoded?);
-    let (original, decoded) = (vrmlcode_vrml::parse(&original)?, vrmlcode_vrml::parse(&decoded)?);
+    let (original, decoded) = (reparse(&original)?, reparse(&decoded)?);
     Ok(scenes::compare([&original, &decoded], &in_words, options))
 }
 
 /// Also returns the nodes that were in words. Decoding keeps their ids.
-fn decode_noting_words(coded: &[u8]) -> Result<(Vec<u8>, FxHashSet<NodeId>), Error> {
-    let text = input::read(coded)?.text;
-    let document = vrmlcode_vrml::parse(&text)?;
+fn decode_noting_words(
+    coded: &[u8],
+    limits: &Limits,
+) -> Result<(Vec<u8>, FxHashSet<NodeId>), Error> {
+    let text = input::read(coded, limits)?.text;
+    let document = input::parse(&text, limits)?;
     let in_words = detach(&document, |detached| {
         let in_words = detached.nodes().filter(|&node| is_in_words(node));
         Ok(in_words.map(Node::id).collect())

@@ -32,7 +32,7 @@ impl Trip {
             encoded.report.plain.iter().find(|node| node.reason.kind() == "failed the self-check");
         assert_eq!(failed, None);
         Self {
-            original: unpack(input).unwrap().into_owned(),
+            original: unpack(input, &Default::default()).unwrap().into_owned(),
             decoded: decode(&encoded.text).unwrap(),
             encoded,
         }

@@ -1,7 +1,7 @@
 /** The range decoder, and the adaptive model that gives it its chances. */
 
-import { type Budget, OVER_BUDGET, abs, floor, max, min, need, sqrt, times } from "../shared.js";
-import { digitAt } from "./envelope.js";
+import { abs, floor, max, min, need, sqrt, times } from "../shared.js";
+import { digitAt, draw } from "./envelope.js";
 import { clamp, div, mix } from "./math.js";
 import { COUNT, Count, FLAG, PRIORS, priorsOf, REPEAT, SIGN, STEPS, TRAINED } from "./tables.js";
 
@@ -37,7 +37,6 @@ let code: number;
 let range: number;
 /** How many bits of a hash go unused: there is room for 2^10 to 2^14 contexts. */
 let spareBits: number;
-let budget: Budget;
 
 const shift = (): void => {
   code = (code << 6) | digitAt(digits, read++);
@@ -49,9 +48,9 @@ const narrow = (start: number, end: number): void => {
 };
 
 /** Starts on one part of a string. */
-export const open = (part: string, numbers: Budget): void => {
+export const open = (part: string): void => {
   digits = part;
-  budget = numbers;
+
   read = code = 0;
   range = 1 << 30;
   times(5, shift);
@@ -60,10 +59,9 @@ export const open = (part: string, numbers: Budget): void => {
   spareBits = 22 - min(count(Count.Room), 4);
 };
 
-/** Draws on the budget, and fails if the string has run out. */
+/** Counts `numbers` against the string's stated size, and fails if the string has run out. */
 export const spend = (numbers = 0): void => {
-  need(read <= digits.length + 5);
-  need((budget.numbers -= numbers) >= 0, OVER_BUDGET);
+  need(read <= digits.length + 5 && draw(numbers) >= 0);
 };
 
 /** An untrained context. */

@@ -1,6 +1,6 @@
-/** The text around the digits: a version, parts between dots, and a CRC-12. */
+/** The text around the digits: a version, a size, parts between dots, and a CRC-12. */
 
-import { need } from "../shared.js";
+import { min, need } from "../shared.js";
 
 /** The value of A to Z, a to z, 0 to 9, + and /; 64 for the dot, and NaN past the end. */
 export const digitAt = (text: string, at: number): number => {
@@ -10,6 +10,12 @@ export const digitAt = (text: string, at: number): number => {
     (char > 96 ? 71 : char > 64 ? 65 : char > 47 ? -4 : char > 46 ? -16 : char > 43 ? -18 : -19)
   );
 };
+
+/** What is left of the size that the last string stated. */
+let size: number;
+
+/** Takes `numbers` from that size, and returns the rest. */
+export const draw = (numbers: number): number => (size -= numbers);
 
 /** Checks a string and returns its parts, of which there must be `count`. */
 export const partsOf = (text: string, count: number): string[] => {
@@ -21,11 +27,15 @@ export const partsOf = (text: string, count: number): string[] => {
     crc ^= digitAt(text, at++) << 5;
     for (let shifts = 7; shifts--;) crc = (crc << 1) ^ ((crc >> 11) * 0x180f);
   }
-  const parts = text.slice(1, at).split(".");
+  const parts = text.slice(2, at).split(".");
   // The dot, the slash and the decimal digits are neighbours in ASCII.
-  const isSpelled = /^1[a-z+.-9]+[a-z+/-9]$/i.test(text);
+  const isSpelled = /^1[a-z+.-9]{2,}[a-z+/-9]$/i.test(text);
+  size = 2 ** digitAt(text, 1);
   need(
-    isSpelled && crc === digitAt(text, at) * 64 + digitAt(text, at + 1) && parts.length === count,
+    isSpelled &&
+      size <= min(1024 * text.length, 2 ** 31) &&
+      crc === digitAt(text, at) * 64 + digitAt(text, at + 1) &&
+      parts.length === count,
   );
   return parts;
 };

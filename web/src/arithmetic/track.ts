@@ -1,6 +1,6 @@
 /** Interpolators and elevation grids. */
 
-import { type Arrays, type Budget, abs, floats, need, times } from "../shared.js";
+import { type Arrays, abs, floats, need, times } from "../shared.js";
 import { count, difference, flag, open, pattern, spend } from "./coder.js";
 import { Kind } from "./layout.js";
 import { clamp, div, flatten, norm } from "./math.js";
@@ -49,9 +49,9 @@ const readRotations = (keys: number[], total: number): Float32Array => {
 };
 
 /** Reads a track whose first part is open already. */
-export const readTrack = (type: string, ofValues: string, budget: Budget): Arrays => {
+export const readTrack = (type: string, ofValues: string): Arrays => {
   const keys = readKeys();
-  open(ofValues, budget);
+  open(ofValues);
   const perKey = count(Count.PerKey) + 1;
   const total = perKey * keys.length + difference(Count.Unused);
   need(total >= 0);

@@ -4,7 +4,8 @@
  */
 
 import * as arithmetic from "../arithmetic.js";
-import type { Arrays, Budget } from "../shared.js";
+import { draw, partsOf } from "../arithmetic/envelope.js";
+import type { Arrays } from "../shared.js";
 import * as words from "../words.js";
 import {
   type Field,
@@ -27,7 +28,7 @@ export interface Scene {
   text: string;
   lineEnd: string;
   nodes: Map<Token, Node>;
-  budget: Budget;
+
   edits: Edit[];
 }
 
@@ -125,18 +126,39 @@ const fill = (scene: Scene, node: Opened, path: string, text: string): void => {
   }
 };
 
-const restoreArithmetic = (scene: Scene, node: Opened, type: string): void => {
-  const [written] = fieldNamed(node.fields, "data")?.value ?? ([] as (Token | undefined)[]);
+/** The string of a node of the arithmetic style. */
+const dataOf = ({ text }: Scene, { fields }: Opened): string | undefined => {
+  const [written] = fieldNamed(fields, "data")?.value ?? ([] as (Token | undefined)[]);
   const string = written?.inner?.at(0) ?? written;
-  if (string?.word !== '"') throw Error("it has no data string");
+  return string?.word === '"' ? text.slice(string.start + 1, string.end - 1) : undefined;
+};
+
+/**
+ * What a node counts against the limit on numbers. A damaged string counts nothing, as decoding
+ * will refuse it before any work.
+ */
+export const sizeOf = (scene: Scene, coded: Node): number => {
+  const node = open(coded);
+  if (isInWords(node, node.fields)) return node.body.end - node.body.start;
+  try {
+    partsOf(dataOf(scene, node) ?? "", node.type.word.endsWith("Interpolator") ? 2 : 1);
+    return draw(0);
+  } catch {
+    return 0;
+  }
+};
+
+const restoreArithmetic = (scene: Scene, node: Opened, type: string): void => {
+  const data = dataOf(scene, node);
+  if (data === undefined) throw Error("it has no data string");
   const offsetField = fieldNamed(node.fields, "offset");
   let offset: number[] | undefined;
   if (offsetField && !isBlank(offsetField)) {
     offset = numbersOf(scene, offsetField, true);
     if (offset?.length !== 3) throw Error("its offset is not three integers");
   }
-  const data = scene.text.slice(string.start + 1, string.end - 1);
-  const arrays = arithmetic.decodeNode(type, data, offset, scene.budget);
+
+  const arrays = arithmetic.decodeNode(type, data, offset);
 
   let removedTo = node.body.start + 1;
   for (const field of node.fields.filter(({ name }) => /^(data|offset)$/.test(name.word))) {
@@ -183,7 +205,7 @@ const readWords = (scene: Scene, node: Opened, type: string): words.Words => {
 };
 
 const restoreWords = (scene: Scene, node: Opened, type: string): void => {
-  const arrays = words.decodeNode(type, readWords(scene, node, type), scene.budget);
+  const arrays = words.decodeNode(type, readWords(scene, node, type));
   const spare = new Set(node.fields.filter(({ name }) => /^(code|pos|tex|ks|ob)$/.test(name.word)));
   for (const [path, text] of printed(scene, node, arrays)) {
     const own = locate(scene, node, path).field;

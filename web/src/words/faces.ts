@@ -1,6 +1,6 @@
 /** Face Fixer labels as words, replayed into half-edges whose twins differ in the lowest bit. */
 
-import { type Arrays, type Budget, draw, need } from "../shared.js";
+import { type Arrays, need } from "../shared.js";
 
 const enum Word {
   HeadEscape = -2,
@@ -16,15 +16,13 @@ const enum Word {
 
 /** In the place of a corner: a vertex that is yet to be made. */
 const NEW = -1;
+/** Only handles take more than constant time for each word, so their steps are bounded. */
+const STEPS_A_WORD = 256;
 
 /** Reads `coordIndex`, and `texCoordIndex` if there are bits for `seams` texture coordinates. */
-export const readFaces = (
-  code: ArrayLike<number>,
-  points: number,
-  seams: number,
-  budget: Budget,
-): Arrays => {
+export const readFaces = (code: ArrayLike<number>, points: number, seams: number): Arrays => {
   let read = 0;
+  let steps = STEPS_A_WORD * code.length;
   const word = (): number => {
     need(read < code.length);
     return code[read++];
@@ -142,7 +140,7 @@ export const readFaces = (
       const [slot, offset, rest] = [word(), word(), word()];
       const chain = offset + rest;
       need((slot | offset | rest) >= 0 && slot <= waiting.length && chain && chain < length - 1);
-      draw(budget, chain + waiting.length);
+      need((steps -= chain + waiting.length) >= 0);
       const first = gate;
       cutOff(chain);
       waiting.splice(slot, 0, [chainFrom(first, offset)[offset], chain + 1]);
@@ -159,10 +157,8 @@ export const readFaces = (
   }
   need(read === code.length && total === written.length);
 
-  const indexBy = (entryOf: (corner: number) => number): Int32Array => {
-    draw(budget, total);
-    return new Int32Array(written).map((corner) => (corner < 0 ? corner : entryOf(corner)));
-  };
+  const indexBy = (entryOf: (corner: number) => number): Int32Array =>
+    new Int32Array(written).map((corner) => (corner < 0 ? corner : entryOf(corner)));
   const arrays: Arrays = { coordIndex: indexBy((corner) => pointOf[vertexOf[corner]]) };
   if (seams) arrays.texCoordIndex = indexBy((corner) => texCoordOf[corner]);
   return arrays;
