@@ -71,11 +71,10 @@ enum Command {
         #[arg(long, default_value_t = 21, value_parser = clap::value_parser!(u32).range(1..))]
         rounds: u32,
     },
-    /// Measures peak memory on a synthetic scene
+    /// Measures the peak memory of encoding and decoding
     Memory {
-        /// The size of the scene
-        #[arg(long, default_value_t = 100)]
-        megabytes: u64,
+        /// A plain scene that is not gzipped
+        scene: PathBuf,
     },
 }
 
@@ -90,7 +89,7 @@ fn main() -> Result<()> {
         Command::Paper { inputs } => paper::run(&inputs, &page),
         Command::Import { models } => import::run(&models, &page),
         Command::Speed { scene, rounds } => speed::time(&scene, &vrmlcode()?, rounds, &page),
-        Command::Memory { megabytes } => speed::memory(megabytes, &vrmlcode()?, &page),
+        Command::Memory { scene } => speed::memory(&scene, &vrmlcode()?, &page),
     }?;
     eprintln!("wrote {}", page.path.display());
     Ok(())

@@ -2,9 +2,8 @@
 //!
 //! The contestants take turns within each round, so that a busy spell hits them all alike.
 
-use std::fs::{self, File};
+use std::fs;
 use std::hint::black_box;
-use std::io::BufWriter;
 use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
@@ -105,12 +104,11 @@ pub fn time(scene: &Path, vrmlcode: &Path, rounds: u32, page: &Page) -> Result<(
     page.section("speed", &body)
 }
 
-/// Peak memory on the synthetic mixed scene, as GNU time reports it.
-pub fn memory(megabytes: u64, vrmlcode: &Path, page: &Page) -> Result<()> {
+/// Peak memory on the scene at `path`, as GNU time reports it.
+pub fn memory(path: &Path, vrmlcode: &Path, page: &Page) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let scene = folder.path().join("in.wrl");
-    let (out, bytes) = (BufWriter::new(File::create(&scene)?), megabytes * MEGABYTE as u64);
-    vrmlcode_corpus::write_mixed(out, bytes, vrmlcode_corpus::DEFAULT_SEED)?;
+    fs::copy(path, &scene).with_context(|| format!("cannot read {}", path.display()))?;
     let size = fs::metadata(&scene)?.len() as f64 / MEGABYTE;
     let mut rows = Vec::new();
     for (job, arguments) in
