@@ -1,12 +1,15 @@
 //! Little-endian fields of a binary file, with errors that name their byte.
 
-use glam::{Vec2, Vec3};
-use nom::number::complete::{le_f32, le_i32, le_u16};
+use std::fmt::Display;
 
-use crate::Error;
+use glam::{Vec2, Vec3};
+use nom::number::complete::{le_f32, le_i32, le_u8, le_u16, le_u32};
+
+use crate::context::Context;
+use crate::{Error, encoding};
 
 /// A stretch of a file, read from the front.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Cursor<'a> {
     rest: &'a [u8],
     /// Where the stretch ends in the file.
@@ -14,8 +17,10 @@ pub(crate) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(file: &'a [u8]) -> Self {
-        Self { rest: file, end: file.len() }
+    /// A whole file. What is read from it once is in proportion to its bytes, so those are counted.
+    pub fn new(file: &'a [u8], context: &Context) -> Result<Self, Error> {
+        context.budget.spend(file.len(), |cause| Error::new(format!("the file {cause}")))?;
+        Ok(Self { rest: file, end: file.len() })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -35,7 +40,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Splits off the next `length` bytes, which hold `what`.
-    pub fn take(&mut self, length: usize, what: &str) -> Result<Self, Error> {
+    pub fn take(&mut self, length: usize, what: impl Display) -> Result<Self, Error> {
         let left = self.rest.len();
         let rest = self.rest.split_off(..length);
         let rest = rest.ok_or_else(|| {
@@ -51,6 +56,14 @@ impl<'a> Cursor<'a> {
         let (rest, value) = parser(self.rest).map_err(|_| self.error("a number is cut short"))?;
         self.rest = rest;
         Ok(value)
+    }
+
+    pub fn u8(&mut self) -> Result<u8, Error> {
+        self.parse(le_u8)
+    }
+
+    pub fn u32(&mut self) -> Result<u32, Error> {
+        self.parse(le_u32)
     }
 
     pub fn u16(&mut self) -> Result<u16, Error> {
@@ -98,12 +111,24 @@ impl<'a> Cursor<'a> {
         Ok(self.vec2()?.extend(self.f32()?))
     }
 
-    /// Text up to a zero byte or the end: UTF-8 if it can be, and Latin-1 otherwise.
-    pub fn string(&mut self) -> String {
+    /// Text up to a zero byte or the end.
+    pub fn string(&mut self, context: &Context) -> String {
         let mut halves = self.rest.splitn(2, |&byte| byte == 0);
         let text = halves.next().unwrap_or_default();
         self.rest = halves.next().unwrap_or_default();
-        str::from_utf8(text)
-            .map_or_else(|_| text.iter().copied().map(char::from).collect(), String::from)
+        encoding::string(text, context)
+    }
+
+    /// A 16-bit count, and that many items.
+    pub fn short_list<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
+        (0..self.u16()?).map(|_| item(self)).collect()
+    }
+
+    /// Counts the work that the part starting here asks for.
+    pub fn spend(&self, values: usize, what: &str, context: &Context) -> Result<(), Error> {
+        context.budget.spend(values, |cause| self.error(format!("{what} {cause}")))
     }
 }

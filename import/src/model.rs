@@ -7,6 +7,11 @@
 
 use glam::{Mat4, Quat, Vec2, Vec3};
 
+use crate::texture::Texture;
+
+/// Names and paths are cut to this many letters, since every instance and note may copy them.
+pub(crate) const LONGEST_TEXT: usize = 512;
+
 #[derive(Debug, Default)]
 pub(crate) struct Model {
     pub nodes: Vec<Node>,
@@ -16,8 +21,6 @@ pub(crate) struct Model {
     pub clips: Vec<Clip>,
     /// Turns the file's axes and unit into VRML's: y up, metres.
     pub to_world: Mat4,
-    /// What the file holds and VRML97 cannot, or what was mended. Repeats are merged.
-    pub notes: Vec<String>,
 }
 
 /// A node that is the child of several is written once and USEd after that.
@@ -81,34 +84,6 @@ pub(crate) struct Material {
     pub transparency: f32,
     pub two_sided: bool,
     pub texture: Option<Texture>,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Texture {
-    /// A relative URL with forward slashes, not yet escaped.
-    pub url: String,
-    pub clamp: [bool; 2],
-    /// Applied to the texture coordinates as VRML's TextureTransform does.
-    pub transform: Option<TextureTransform>,
-}
-
-impl Texture {
-    /// The texture at a path, unless that is empty. An absolute path means nothing on another
-    /// machine, so only its file name is kept.
-    pub fn at(path: &str) -> Option<Self> {
-        let path = path.trim().replace('\\', "/");
-        let is_absolute = path.starts_with('/') || path.contains(':');
-        let url = if is_absolute { path.rsplit(['/', ':']).next()? } else { &path };
-        (!url.is_empty()).then(|| Self { url: url.into(), ..Self::default() })
-    }
-}
-
-#[derive(Debug)]
-pub(crate) struct TextureTransform {
-    pub translation: Vec2,
-    pub rotation: f32,
-    pub scale: Vec2,
-    pub center: Vec2,
 }
 
 /// The writer bakes a skinned instance to a CoordinateInterpolator for each clip.

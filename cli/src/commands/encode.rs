@@ -80,7 +80,7 @@ fn encode(
         report,
         imported: match source {
             Source::Scene(_) => None,
-            Source::Model(model) => Some((model.format, model.notes)),
+            Source::Model(model) => Some((model.format.name(), model.notes)),
         },
     })
 }

@@ -56,7 +56,7 @@ fn convert(
     Ok(Converted {
         written_bytes: output.write(imported.text.as_bytes())?,
         output: output.to_string(),
-        format: imported.format,
+        format: imported.format.name(),
         notes: imported.notes,
         input_bytes: bytes.len(),
         output_bytes: imported.text.len(),

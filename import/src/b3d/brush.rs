@@ -3,8 +3,11 @@
 use glam::{Vec2, Vec3};
 
 use crate::Error;
+use crate::budget::ITEM;
+use crate::context::Context;
 use crate::cursor::Cursor;
-use crate::model::{Material, Model, Texture, TextureTransform};
+use crate::model::{Material, Model};
+use crate::texture::{Texture, TextureTransform};
 
 const CLAMPS: [i32; 2] = [16, 32];
 const REFLECTS: i32 = 64 | 128;
@@ -16,8 +19,6 @@ const FLAT: i32 = 4;
 const TWO_SIDED: i32 = 16;
 /// Blend modes above this one multiply or add.
 const ALPHA_BLEND: i32 = 1;
-/// Every brush that uses a texture copies its path.
-const LONGEST_PATH: usize = 1024;
 
 struct Layer {
     file: String,
@@ -53,25 +54,25 @@ impl Brushes {
         Ok(optional(bytes, self.paints.len(), "brush")?.map(|index| self.paints[index]))
     }
 
-    pub fn read_textures(&mut self, mut body: Cursor<'_>) -> Result<(), Error> {
+    pub fn read_textures(&mut self, mut body: Cursor<'_>, context: &Context) -> Result<(), Error> {
         while !body.is_empty() {
-            let start = body;
-            let (file, flags, _blend) = (body.string(), body.i32()?, body.i32()?);
-            if file.len() > LONGEST_PATH {
-                return Err(
-                    start.error(format!("a texture's path is longer than {LONGEST_PATH} bytes"))
-                );
-            }
+            let (file, flags, _blend) = (body.string(context), body.i32()?, body.i32()?);
             let (position, scale, rotation) = (body.vec2()?, body.vec2()?, body.f32()?);
             self.layers.push(Layer { file, flags, position, scale, rotation });
         }
         Ok(())
     }
 
-    pub fn read_brushes(&mut self, mut body: Cursor<'_>, model: &mut Model) -> Result<(), Error> {
+    pub fn read_brushes(
+        &mut self,
+        mut body: Cursor<'_>,
+        model: &mut Model,
+        context: &Context,
+    ) -> Result<(), Error> {
         let layer_count = body.size("the number of texture layers")?;
         while !body.is_empty() {
-            let (name, color, alpha) = (body.string(), body.vec3()?, body.f32()?);
+            body.spend(ITEM, "a brush", context)?;
+            let (name, color, alpha) = (body.string(context), body.vec3()?, body.f32()?);
             let (shininess, blend, effects) = (body.f32()?, body.i32()?, body.i32()?);
             let mut layers = Vec::new();
             for _ in 0..layer_count {
@@ -84,11 +85,10 @@ impl Brushes {
                 layers.iter().find(|layer| layer.flags & (REFLECTS | SECOND_COORDINATES) == 0);
             for (is_lost, what) in [
                 (layers.len() > usize::from(base.is_some()), "further texture layers are"),
-                (base.is_some_and(|layer| layer.rotation != 0.0), "its texture's rotation is"),
                 (blend > ALPHA_BLEND, "its blend mode is"),
             ] {
                 if is_lost {
-                    model.notes.push(format!("brush {name:?}: {what} left out"));
+                    context.note(format!("brush {name:?}: {what} left out"));
                 }
             }
             self.paints.push(Paint {
@@ -104,7 +104,7 @@ impl Brushes {
                 shininess: (shininess > 0.0).then_some(shininess),
                 transparency: 1.0 - alpha,
                 two_sided: effects & TWO_SIDED != 0,
-                texture: base.and_then(|layer| layer.texture()),
+                texture: base.and_then(|layer| layer.texture(context)),
                 ..Material::default()
             });
         }
@@ -113,20 +113,15 @@ impl Brushes {
 }
 
 impl Layer {
-    fn texture(&self) -> Option<Texture> {
-        let Self { position, scale, .. } = *self;
-        // The file scales and then shifts, from the top; VRML shifts first, from the bottom.
-        let translation = Vec2::new(position.x, 1.0 - scale.y - position.y) / scale;
-        let moves = translation.is_finite() && (position, scale) != (Vec2::ZERO, Vec2::ONE);
+    fn texture(&self, context: &Context) -> Option<Texture> {
+        // Blitz3D turns, scales and then shifts coordinates that run down from the top left corner.
+        // That corner is (0, 1) here, and goes to the position.
+        let corner = self.scale * Vec2::from_angle(self.rotation).perp();
+        let offset = Vec2::new(self.position.x, 1.0 - self.position.y) - corner;
         Some(Texture {
             clamp: CLAMPS.map(|flag| self.flags & flag != 0),
-            transform: moves.then_some(TextureTransform {
-                translation,
-                rotation: 0.0,
-                scale,
-                center: Vec2::ZERO,
-            }),
-            ..Texture::at(&self.file)?
+            transform: TextureTransform::new(self.rotation, self.scale, offset),
+            ..Texture::at(&self.file, context)?
         })
     }
 }

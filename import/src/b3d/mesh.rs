@@ -5,6 +5,8 @@ use glam::Vec2;
 use super::brush::Brushes;
 use super::{chunk, vector};
 use crate::Error;
+use crate::budget::ITEM;
+use crate::context::Context;
 use crate::cursor::Cursor;
 use crate::model::{Instance, Mesh, Model, Part};
 
@@ -16,17 +18,18 @@ pub(super) fn read(
     mut body: Cursor<'_>,
     brushes: &Brushes,
     model: &mut Model,
+    context: &Context,
 ) -> Result<Instance, Error> {
+    body.spend(ITEM, "a mesh", context)?;
     let whole = brushes.paint(&mut body)?;
     let mut mesh = Mesh::default();
     let mut instance = Instance { mesh: model.meshes.len(), ..Instance::default() };
     while !body.is_empty() {
         match chunk(&mut body)? {
-            (b"VRTS", body) if mesh.points.is_empty() => {
-                vertices(body, &mut mesh, &mut model.notes)?
-            }
+            (b"VRTS", body) if mesh.points.is_empty() => vertices(body, &mut mesh, context)?,
             (b"VRTS", body) => return Err(body.error("a mesh has a second list of vertices")),
             (b"TRIS", mut body) => {
+                body.spend(ITEM, "a mesh", context)?;
                 let paint = brushes.paint(&mut body)?.or(whole);
                 let mut points = Vec::new();
                 while !body.is_empty() {
@@ -59,7 +62,7 @@ pub(super) fn read(
     Ok(instance)
 }
 
-fn vertices(mut body: Cursor<'_>, mesh: &mut Mesh, notes: &mut Vec<String>) -> Result<(), Error> {
+fn vertices(mut body: Cursor<'_>, mesh: &mut Mesh, context: &Context) -> Result<(), Error> {
     let flags = body.i32()?;
     let sets = body.size("the number of texture coordinate sets")?;
     let width = body.size("the size of a texture coordinate")?;
@@ -82,10 +85,10 @@ fn vertices(mut body: Cursor<'_>, mesh: &mut Mesh, notes: &mut Vec<String>) -> R
         }
     }
     if sets > 1 {
-        notes.push("further sets of texture coordinates are left out".into());
+        context.note("further sets of texture coordinates are left out");
     }
     if is_translucent {
-        notes.push("the alpha of vertex colours is left out".into());
+        context.note("the alpha of vertex colours is left out");
     }
     Ok(())
 }

@@ -9,16 +9,19 @@ mod mesh;
 
 use glam::{Mat4, Quat, Vec3};
 
+use crate::Error;
+use crate::budget::ITEM;
+use crate::context::Context;
 use crate::cursor::Cursor;
 use crate::model::{Channel, Clip, Joint, Keys, Model, Node, Track};
-use crate::{Error, Options};
+
 use brush::Brushes;
 
 const MAGIC: &[u8] = b"BB3D";
 /// Versions are in hundredths, and only the whole part breaks readers.
 const FIRST_UNKNOWN_VERSION: i32 = 100;
 const DEFAULT_FRAMES_A_SECOND: f32 = 60.0;
-const DEEPEST: usize = 100;
+
 const POSITION_KEYS: i32 = 1;
 const SCALE_KEYS: i32 = 2;
 const ROTATION_KEYS: i32 = 4;
@@ -27,15 +30,21 @@ pub(crate) fn matches(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
 }
 
-pub(crate) fn read(bytes: &[u8], _options: &Options) -> Result<Model, Error> {
-    let (_, mut file) = chunk(&mut Cursor::new(bytes))?;
+pub(crate) fn read(file: &[u8], context: &Context) -> Result<Model, Error> {
+    let (_, mut file) = chunk(&mut Cursor::new(file, context)?)?;
     let at_version = file;
     let version = file.i32()?;
     if version >= FIRST_UNKNOWN_VERSION {
         return Err(at_version.error(format!("B3D version {version} is unknown")));
     }
-    let mut reader = Reader::default();
+    let mut reader = Reader {
+        context,
+        model: Model::default(),
+        brushes: Brushes::default(),
+        clip: Clip::default(),
+    };
     let top = Above {
+        parent: None,
         world: Mat4::IDENTITY,
         skinned: None,
         frames_a_second: DEFAULT_FRAMES_A_SECOND,
@@ -43,11 +52,14 @@ pub(crate) fn read(bytes: &[u8], _options: &Options) -> Result<Model, Error> {
     };
     while !file.is_empty() {
         match chunk(&mut file)? {
-            (b"TEXS", body) => reader.brushes.read_textures(body)?,
-            (b"BRUS", body) => reader.brushes.read_brushes(body, &mut reader.model)?,
+            (b"TEXS", body) => reader.brushes.read_textures(body, context)?,
+            (b"BRUS", body) => reader.brushes.read_brushes(body, &mut reader.model, context)?,
             (b"NODE", body) => {
-                let root = reader.node(body, top)?;
-                reader.model.roots.push(root);
+                let mut pending = vec![(body, top)];
+                while let Some((body, above)) = pending.pop() {
+                    let (children, here) = reader.node(body, above)?;
+                    pending.extend(children.into_iter().rev().map(|child| (child, here)));
+                }
             }
             _ => {}
         }
@@ -61,7 +73,7 @@ pub(crate) fn read(bytes: &[u8], _options: &Options) -> Result<Model, Error> {
 fn chunk<'a>(parent: &mut Cursor<'a>) -> Result<(&'a [u8], Cursor<'a>), Error> {
     let tag = parent.take(MAGIC.len(), "a chunk's tag")?.rest();
     let length = parent.size("a chunk's length")?;
-    Ok((tag, parent.take(length, &format!("chunk {}", tag.escape_ascii()))?))
+    Ok((tag, parent.take(length, format_args!("chunk {}", tag.escape_ascii()))?))
 }
 
 fn vector(bytes: &mut Cursor<'_>) -> Result<Vec3, Error> {
@@ -77,6 +89,7 @@ fn rotation(bytes: &mut Cursor<'_>) -> Result<Quat, Error> {
 /// What a node inherits.
 #[derive(Clone, Copy)]
 struct Above {
+    parent: Option<usize>,
     world: Mat4,
     /// The nearest node with a mesh, and its place in the world.
     skinned: Option<(usize, Mat4)>,
@@ -92,33 +105,43 @@ struct NodeKeys {
     rotations: Keys<Quat>,
 }
 
-#[derive(Default)]
-struct Reader {
+struct Reader<'a> {
+    context: &'a Context<'a>,
     model: Model,
     brushes: Brushes,
     clip: Clip,
 }
 
-impl Reader {
-    fn node(&mut self, mut body: Cursor<'_>, above: Above) -> Result<usize, Error> {
-        if above.depth == DEEPEST {
-            return Err(body.error(format!("nodes are nested more than {DEEPEST} deep")));
-        }
-        let name = body.string();
+impl Reader<'_> {
+    /// Adds a node. Its children are left to the caller, with what they inherit: they need the mesh
+    /// and the rate wherever those stand.
+    fn node<'f>(
+        &mut self,
+        mut body: Cursor<'f>,
+        above: Above,
+    ) -> Result<(Vec<Cursor<'f>>, Above), Error> {
+        let (context, depth) = (self.context, above.depth + 1);
+        context.check_depth(depth, |cause| body.error(format!("a node {cause}")))?;
+        body.spend(ITEM, "a node", context)?;
+        let name = body.string(context);
         let (position, scale) = (vector(&mut body)?, body.vec3()?);
         let turn = rotation(&mut body)?;
         let transform = Mat4::from_scale_rotation_translation(scale, turn, position);
         let index = self.model.nodes.len();
         self.model.nodes.push(Node { name, transform, ..Node::default() });
+        match above.parent {
+            Some(parent) => self.model.nodes[parent].children.push(index),
+            None => self.model.roots.push(index),
+        }
 
-        let mut here = Above { world: above.world * transform, depth: above.depth + 1, ..above };
+        let mut here =
+            Above { parent: Some(index), world: above.world * transform, depth, ..above };
         let mut keys = NodeKeys::default();
-        // Children come last, since they need the mesh and the rate wherever those stand.
         let mut children = Vec::new();
         while !body.is_empty() {
             match chunk(&mut body)? {
                 (b"MESH", body) => {
-                    let instance = mesh::read(body, &self.brushes, &mut self.model)?;
+                    let instance = mesh::read(body, &self.brushes, &mut self.model, context)?;
                     self.model.nodes[index].instances.push(instance);
                     here.skinned = Some((index, here.world));
                 }
@@ -145,11 +168,7 @@ impl Reader {
         self.track(index, keys.positions, here, Channel::Translation);
         self.track(index, keys.scales, here, Channel::Scale);
         self.track(index, keys.rotations, here, Channel::Rotation);
-        for body in children {
-            let child = self.node(body, here)?;
-            self.model.nodes[index].children.push(child);
-        }
-        Ok(index)
+        Ok((children, here))
     }
 
     fn bone(&mut self, mut body: Cursor<'_>, node: usize, here: Above) -> Result<(), Error> {

@@ -10,19 +10,22 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use glam::{FloatExt, Mat4, Vec3};
 
 use super::curve::{Curve, Side};
-use super::document::{Document, Element, Xml};
+use super::document::Document;
 use super::morph::Blend;
 use super::scene::Scene;
 use super::transform::{self, ANGLE, Kind, Step};
+use super::xml::{Element, Xml};
 use crate::Error;
+use crate::budget::ITEM;
+use crate::encoding::cut;
 use crate::model::{Channel, Clip, Keys, Morph, Track};
 
 /// The widest turn between two keys, in degrees: an interpolator takes the short way round.
 const WIDEST_TURN: f32 = 90.0;
 /// Where between two keys the motion is compared with a straight one.
 const PROBES: [f32; 3] = [0.2, 0.5, 0.8];
-/// The work that a key is counted as, besides that of its elements and channels.
-const KEY_WORK: usize = 8;
+/// Either side of a key is posed to measure the turn, and again for the track.
+const POSES_A_KEY: usize = 4;
 
 /// What a channel moves, by the number of its element in the file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,11 +44,7 @@ struct Driver<'a> {
     curve: Curve,
 }
 
-pub(super) fn read<'a>(
-    document: &Document<'a>,
-    scene: &'a Scene,
-    fps: f32,
-) -> Result<Vec<Clip>, Error> {
+pub(super) fn read<'a>(document: &Document<'a>, scene: &'a Scene) -> Result<Vec<Clip>, Error> {
     let channels =
         |animation: Element<'a>| animation.descendants().filter(|node| node.is("channel"));
     let mut drivers = Vec::new();
@@ -61,7 +60,7 @@ pub(super) fn read<'a>(
         let mut members = Vec::new();
         for instance in element.all("instance_animation") {
             if let Some(animation) = document.instanced(instance, "animation")? {
-                document.spend(instance, animation.descendants().count())?;
+                document.spend(instance, animation.descendants().len())?;
                 members.extend(
                     channels(animation)
                         .filter_map(|channel| by_channel.get(&channel.id()).copied()),
@@ -71,12 +70,12 @@ pub(super) fn read<'a>(
         used.extend(members.iter().map(|driver| driver.channel.id()));
         let start = element.number("start")?.unwrap_or(0.0);
         let end = element.number("end")?.filter(|&end| end > start);
-        clips.extend(clip(document, scene, element.label(), &members, (start, end), fps)?);
+        clips.extend(clip(document, scene, element.label(), &members, (start, end))?);
     }
     let rest: Vec<_> =
         drivers.iter().filter(|driver| !used.contains(&driver.channel.id())).collect();
     let start = rest.iter().map(|driver| driver.curve.times[0]).fold(f32::INFINITY, f32::min);
-    clips.extend(clip(document, scene, "Animation".into(), &rest, (start, None), fps)?);
+    clips.extend(clip(document, scene, "Animation".into(), &rest, (start, None))?);
     Ok(clips)
 }
 
@@ -87,7 +86,6 @@ fn clip(
     name: String,
     drivers: &[&Driver],
     (start, end): (f32, Option<f32>),
-    fps: f32,
 ) -> Result<Option<Clip>, Error> {
     let last_keys = drivers.iter().filter_map(|driver| driver.curve.times.last().copied());
     let end = end.unwrap_or_else(|| last_keys.fold(start, f32::max));
@@ -101,18 +99,22 @@ fn clip(
         match subject {
             Subject::Node(element) => {
                 let (node, steps) = scene.nodes[&element.into()].clone();
-                let keys = Player { document, drivers, steps }.keys(&times, fps)?;
+                let keys = Player { document, drivers, steps }.keys(&times)?;
                 clip.tracks.push(Track { node, channel: Channel::Matrix(keys) });
             }
             Subject::Weights(source) => {
                 document.spend(drivers[0].channel, scene.blends.len())?;
                 for blend in scene.blends.iter().filter(|blend| blend.source.get() == source) {
-                    clip.morphs.push(morph(document, blend, &drivers, &times, fps)?);
+                    clip.morphs.push(morph(document, blend, &drivers, &times)?);
                 }
             }
         }
     }
     Ok((!drivers.is_empty()).then_some(clip))
+}
+
+fn samples(document: &Document, seconds: f32) -> usize {
+    (seconds * document.context.options.fps).round() as usize
 }
 
 /// The start, the end, and every key of any channel between them.
@@ -138,13 +140,13 @@ fn morph(
     blend: &Blend,
     drivers: &[&Driver],
     times: &[f32],
-    fps: f32,
 ) -> Result<Morph, Error> {
     let channel = drivers[0].channel;
     let mut points: Keys<Vec<Vec3>> = Vec::new();
+    let cost: usize = drivers.iter().map(|driver| driver.curve.cost()).sum();
     let mut weights = blend.weights.clone();
     let mut add_key = |time: f32, side| {
-        document.spend(channel, KEY_WORK + drivers.len())?;
+        document.spend(channel, ITEM + cost)?;
         for driver in drivers {
             driver.curve.evaluate(time, side, &mut weights[driver.member..]);
         }
@@ -158,7 +160,8 @@ fn morph(
     for span in times.windows(2) {
         let (from, to) = (span[0], span[1]);
         if drivers.iter().any(|driver| driver.curve.bends_after(from)) {
-            let pieces = ((to - from) * fps).round() as usize;
+            let pieces = samples(document, to - from);
+            document.spend(channel, pieces)?;
             for piece in 1..pieces {
                 add_key(from.lerp(to, piece as f32 / pieces as f32), Side::After)?;
             }
@@ -187,8 +190,10 @@ impl<'a> Driver<'a> {
             element = element.map(|scope| document.scoped(scope, sid)).transpose()?.flatten();
         }
         let Some(element) = element else {
-            document
-                .note(format!("the animation of {path:?}, which is not in the file, is left out"));
+            document.note(format!(
+                "the animation of {:?}, which is not in the file, is left out",
+                cut(path)
+            ));
             return Ok(None);
         };
         let Some((subject, step, size)) = Subject::of(document, scene, element)? else {
@@ -268,19 +273,22 @@ struct Player<'d, 'a> {
 }
 
 impl Player<'_, '_> {
-    fn keys(&mut self, times: &[f32], fps: f32) -> Result<Keys<Mat4>, Error> {
+    fn keys(&mut self, times: &[f32]) -> Result<Keys<Mat4>, Error> {
         let start = times[0];
-        self.charge(times.len())?;
+        self.spend(times.len(), POSES_A_KEY)?;
 
         let mut keys = vec![(0.0, self.pose(start, Side::After))];
         for span in times.windows(2) {
             let (from, to) = (span[0], span[1]);
             let mut pieces = ((self.turn(from, to) / WIDEST_TURN).ceil() as usize).max(1);
-            let samples = ((to - from) * fps).round() as usize;
-            self.charge(pieces)?;
-            if samples > pieces && !self.is_straight(from, to, pieces) {
-                pieces = samples;
-                self.charge(pieces)?;
+            let samples = samples(self.document, to - from);
+            self.spend(pieces - 1, 1)?;
+            if samples > pieces {
+                self.spend(pieces, 2 + PROBES.len())?;
+                if !self.is_straight(from, to, pieces) {
+                    pieces = samples;
+                    self.spend(pieces, 1)?;
+                }
             }
             for piece in 1..pieces {
                 let time = from.lerp(to, piece as f32 / pieces as f32);
@@ -298,9 +306,11 @@ impl Player<'_, '_> {
         Ok(keys)
     }
 
-    fn charge(&self, keys: usize) -> Result<(), Error> {
-        let each = KEY_WORK + self.steps.len() + self.drivers.len();
-        self.document.spend(self.drivers[0].channel, keys.saturating_mul(each))
+    /// Counts keys, for each of which the node is posed so often.
+    fn spend(&self, keys: usize, poses: usize) -> Result<(), Error> {
+        let pose =
+            self.steps.len() + self.drivers.iter().map(|driver| driver.curve.cost()).sum::<usize>();
+        self.document.spend(self.drivers[0].channel, keys.saturating_mul(ITEM + poses * pose))
     }
 
     fn pose(&mut self, time: f32, side: Side) -> Mat4 {

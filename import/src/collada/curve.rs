@@ -5,10 +5,15 @@
 
 use glam::{FloatExt, Vec2};
 
-use super::document::{Document, Element, Xml};
+use super::document::Document;
 use super::source::{self, Table};
 use super::transform;
+use super::xml::{Element, Xml};
 use crate::Error;
+use crate::encoding::cut;
+
+/// What it counts as to solve one cubic.
+const CUBIC_VALUES: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Span {
@@ -39,6 +44,7 @@ pub(super) struct Curve {
 impl Curve {
     /// `None` if the sampler has no keys.
     pub fn read(document: &Document, sampler: Element) -> Result<Option<Self>, Error> {
+        document.visit(sampler)?;
         let numbers = |semantic| source::numbers(document, sampler.required_input(semantic)?);
         let times: Vec<f32> = numbers("INPUT")?.firsts().copied().collect();
         let values = numbers("OUTPUT")?;
@@ -52,33 +58,8 @@ impl Curve {
         if !times.is_sorted() {
             return Err(sampler.error("has times that run backwards"));
         }
-        let mut tangents = None;
-        if sampler.input("IN_TANGENT").is_some() && sampler.input("OUT_TANGENT").is_some() {
-            let both = [numbers("IN_TANGENT")?, numbers("OUT_TANGENT")?];
-            let fits = |table: &Table<f32>| {
-                table.len() == times.len()
-                    && [values.width, 2 * values.width].contains(&table.width)
-            };
-            if !both.iter().all(fits) {
-                return Err(sampler.error("has tangents that do not match its keys"));
-            }
-            tangents = Some(both);
-        }
-        let mut spans = Vec::new();
-        if let Some(input) = sampler.input("INTERPOLATION") {
-            spans.extend(source::names(document, input)?.firsts().map(|&name| match name {
-                "STEP" => Span::Step,
-                "LINEAR" => Span::Linear,
-                "BEZIER" if tangents.is_some() => Span::Bezier,
-                "HERMITE" | "CARDINAL" if tangents.is_some() => Span::Hermite,
-                _ => {
-                    document.note(format!(
-                        "{name:?} keys without tangents are joined by straight lines"
-                    ));
-                    Span::Linear
-                }
-            }));
-        }
+        let tangents = read_tangents(document, sampler, &values)?;
+        let mut spans = read_spans(document, sampler, tangents.is_some())?;
         spans.resize(times.len(), spans.last().copied().unwrap_or(Span::Linear));
         let repeats =
             |end| sampler.get(end).is_some_and(|mode| !matches!(mode, "CONSTANT" | "UNDEFINED"));
@@ -91,6 +72,11 @@ impl Curve {
     /// The number of values in a key.
     pub fn width(&self) -> usize {
         self.values.width
+    }
+
+    /// What it counts as to [`evaluate`](Self::evaluate) the curve once.
+    pub fn cost(&self) -> usize {
+        1 + self.width() * if self.tangents.is_some() { CUBIC_VALUES } else { 1 }
     }
 
     /// The first key that is not yet passed at `time`.
@@ -166,6 +152,52 @@ impl Curve {
         };
         [start, control(out_of, key, 1.0), control(into, key + 1, -1.0), end]
     }
+}
+
+fn read_tangents(
+    document: &Document,
+    sampler: Element,
+    values: &Table<f32>,
+) -> Result<Option<[Table<f32>; 2]>, Error> {
+    let (Some(into), Some(out_of)) = (sampler.input("IN_TANGENT"), sampler.input("OUT_TANGENT"))
+    else {
+        return Ok(None);
+    };
+    let both = [source::numbers(document, into)?, source::numbers(document, out_of)?];
+    let fits = |table: &Table<f32>| {
+        table.len() == values.len() && [values.width, 2 * values.width].contains(&table.width)
+    };
+    if !both.iter().all(fits) {
+        return Err(sampler.error("has tangents that do not match its keys"));
+    }
+    Ok(Some(both))
+}
+
+fn read_spans(
+    document: &Document,
+    sampler: Element,
+    has_tangents: bool,
+) -> Result<Vec<Span>, Error> {
+    let Some(input) = sampler.input("INTERPOLATION") else {
+        return Ok(Vec::new());
+    };
+    let mut unknown = None;
+    let names = source::names(document, input)?;
+    let spans = names.firsts().map(|&name| match name {
+        "STEP" => Span::Step,
+        "LINEAR" => Span::Linear,
+        "BEZIER" if has_tangents => Span::Bezier,
+        "HERMITE" | "CARDINAL" if has_tangents => Span::Hermite,
+        _ => {
+            unknown = Some(name);
+            Span::Linear
+        }
+    });
+    let spans = spans.collect();
+    if let Some(name) = unknown.map(cut) {
+        document.note(format!("{name:?} keys without tangents are joined by straight lines"));
+    }
+    Ok(spans)
 }
 
 /// The value of a Bézier curve at a time, by bisection.

@@ -1,127 +1,30 @@
-//! The XML tree as COLLADA uses it: links by id and sid, lists of numbers, and errors with a line.
+//! A COLLADA document: links by id and sid, and lists of numbers.
+//!
+//! Links let a small file ask for the same work again and again, so whoever follows one counts the
+//! element that it is about to read.
 
-use std::cell::{Cell, RefCell};
-use std::collections::{BTreeSet, HashMap, VecDeque};
-use std::fmt::Display;
+use std::borrow::Cow;
+use std::collections::{HashMap, VecDeque};
+use std::str::FromStr;
 
+use percent_encoding::percent_decode_str;
+
+use super::xml::{Element, Xml, parse_float};
 use crate::Error;
-
-pub(super) type Element<'a> = roxmltree::Node<'a, 'a>;
-
-/// Links let a small file ask for the same work again and again, so the values read and made are
-/// counted: this many for any file, and [`WORK_PER_BYTE`] more for each byte of it.
-const BASE_WORK: usize = 1 << 24;
-const WORK_PER_BYTE: usize = 16;
-
-pub(super) trait Xml<'a>: Copy {
-    fn is(self, tag: &str) -> bool;
-    fn all(self, tag: &'static str) -> impl Iterator<Item = Element<'a>>;
-    fn error(self, cause: impl Display) -> Error;
-    /// The first run of text, trimmed.
-    fn content(self) -> &'a str;
-    /// The words of all the text, which comments may interrupt.
-    fn words(self) -> impl Iterator<Item = &'a str>;
-    fn get(self, attribute: &str) -> Option<&'a str>;
-
-    fn child(self, tag: &'static str) -> Option<Element<'a>> {
-        self.all(tag).next()
-    }
-
-    fn required(self, tag: &'static str) -> Result<Element<'a>, Error> {
-        self.child(tag).ok_or_else(|| self.error(format!("has no <{tag}>")))
-    }
-
-    fn input(self, semantic: &str) -> Option<Element<'a>> {
-        self.all("input").find(|input| input.get("semantic") == Some(semantic))
-    }
-
-    fn required_input(self, semantic: &str) -> Result<Element<'a>, Error> {
-        self.input(semantic).ok_or_else(|| self.error(format!("has no {semantic} input")))
-    }
-
-    fn label(self) -> String {
-        let names = ["name", "id", "sid"].into_iter().filter_map(|key| self.get(key));
-        names.into_iter().find(|name| !name.is_empty()).unwrap_or_default().to_owned()
-    }
-
-    fn count(self, attribute: &str) -> Result<Option<usize>, Error> {
-        let parse = |text: &str| match text.trim().parse::<u32>() {
-            Ok(count) => Ok(count as usize),
-            Err(_) => Err(self.error(format!("has {attribute}={text:?}, which is no count"))),
-        };
-        self.get(attribute).map(parse).transpose()
-    }
-
-    fn number(self, attribute: &str) -> Result<Option<f32>, Error> {
-        let parse = |text: &str| {
-            parse_float(text.trim())
-                .filter(|value| value.is_finite())
-                .ok_or_else(|| self.error(format!("has {attribute}={text:?}, which is no number")))
-        };
-        self.get(attribute).map(parse).transpose()
-    }
-
-    /// Fails if the `count` attribute is there and is not `found`.
-    fn check_count(self, found: usize) -> Result<(), Error> {
-        match self.count("count")? {
-            Some(count) if count != found => {
-                Err(self.error(format!("has a count of {count} but holds {found}")))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn integers<T: std::str::FromStr>(self) -> Result<Vec<T>, Error> {
-        let fault = |word| self.error(format!("holds {word:?}, which is no index or count"));
-        self.words().map(|word| word.parse().map_err(|_| fault(word))).collect()
-    }
-}
-
-impl<'a> Xml<'a> for Element<'a> {
-    fn is(self, tag: &str) -> bool {
-        self.tag_name().name() == tag
-    }
-
-    fn all(self, tag: &'static str) -> impl Iterator<Item = Element<'a>> {
-        self.children().filter(move |child| child.is(tag))
-    }
-
-    fn error(self, cause: impl Display) -> Error {
-        let line = self.document().text_pos_at(self.range().start).row;
-        Error::at_line(line as usize, format!("<{}> {cause}", self.tag_name().name()))
-    }
-
-    fn content(self) -> &'a str {
-        self.text().unwrap_or_default().trim()
-    }
-
-    fn words(self) -> impl Iterator<Item = &'a str> {
-        let runs = self.children().filter(Element::is_text);
-        runs.flat_map(|run| run.content().split_ascii_whitespace())
-    }
-
-    fn get(self, attribute: &str) -> Option<&'a str> {
-        self.attribute(attribute)
-    }
-}
-
-/// Exporters write through the C library, and so leak decimal commas and `-1.#IND`.
-fn parse_float(word: &str) -> Option<f32> {
-    let mended = || word.replace(',', ".").parse().ok();
-    word.parse().ok().or_else(mended).or_else(|| word.contains(".#").then_some(f32::NAN))
-}
+use crate::budget::VALUE_BYTES;
+use crate::context::Context;
+use crate::encoding::cut;
 
 pub(super) struct Document<'a> {
     pub root: Element<'a>,
+    pub context: &'a Context<'a>,
     /// By id and tag, since exporters give a node and its geometry the same id.
     by_id_and_tag: HashMap<(&'a str, &'a str), Element<'a>>,
     by_id: HashMap<&'a str, Element<'a>>,
-    work_left: Cell<usize>,
-    notes: RefCell<BTreeSet<String>>,
 }
 
 impl<'a> Document<'a> {
-    pub fn new(root: Element<'a>) -> Self {
+    pub fn new(root: Element<'a>, context: &'a Context<'a>) -> Self {
         let (mut by_id, mut by_id_and_tag) = (HashMap::new(), HashMap::new());
         for element in root.descendants() {
             if let Some(id) = element.get("id") {
@@ -129,30 +32,39 @@ impl<'a> Document<'a> {
                 by_id_and_tag.entry((id, element.tag_name().name())).or_insert(element);
             }
         }
-        let work = root.range().len().saturating_mul(WORK_PER_BYTE);
-        Self {
-            root,
-            by_id_and_tag,
-            by_id,
-            work_left: Cell::new(work.saturating_add(BASE_WORK)),
-            notes: RefCell::default(),
-        }
+        Self { root, context, by_id_and_tag, by_id }
     }
 
     pub fn note(&self, note: impl Into<String>) {
-        self.notes.borrow_mut().insert(note.into());
-    }
-
-    pub fn into_notes(self) -> Vec<String> {
-        self.notes.into_inner().into_iter().collect()
+        self.context.note(note);
     }
 
     /// Counts work that is about to be done for `element`.
-    pub fn spend(&self, element: Element, work: usize) -> Result<(), Error> {
-        let left = self.work_left.get().checked_sub(work);
-        let cause = "expands to far more data than a file of this size can hold";
-        self.work_left.set(left.ok_or_else(|| element.error(cause))?);
-        Ok(())
+    pub fn spend(&self, element: Element, values: usize) -> Result<(), Error> {
+        self.context.budget.spend(values, |cause| element.error(cause))
+    }
+
+    /// Counts a search through `element` and all that it holds.
+    pub fn visit(&self, element: Element) -> Result<(), Error> {
+        self.spend(element, element.descendants().len() + element.range().len() / VALUE_BYTES)
+    }
+
+    /// The words of an element's text, counted and parsed.
+    pub fn words<T>(
+        &self,
+        element: Element<'a>,
+        parse: impl FnMut(&'a str) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
+        let words = element.words().take(self.context.budget.left().saturating_add(1));
+        let values = words.map(parse).collect::<Result<Vec<_>, _>>()?;
+        self.spend(element, values.len())?;
+        Ok(values)
+    }
+
+    pub fn integers<T: FromStr>(&self, element: Element<'a>) -> Result<Vec<T>, Error> {
+        let fault =
+            |word| element.error(format!("holds {:?}, which is no index or count", cut(word)));
+        self.words(element, |word| word.parse().map_err(|_| fault(word)))
     }
 
     /// The elements of one kind in all libraries of that kind.
@@ -188,7 +100,7 @@ impl<'a> Document<'a> {
     pub fn instanced(&self, instance: Element, tag: &str) -> Result<Option<Element<'a>>, Error> {
         let url = instance.get("url").unwrap_or_default();
         if !url.is_empty() && !url.starts_with('#') && self.find(url, tag).is_none() {
-            self.note(format!("{url:?} is in another file, and is left out"));
+            self.note(format!("{:?} is in another file, and is left out", cut(url)));
             return Ok(None);
         }
         self.follow(instance, "url", tag).map(Some)
@@ -201,26 +113,31 @@ impl<'a> Document<'a> {
             if element.get("sid") == Some(sid) {
                 return Ok(Some(element));
             }
-            self.spend(scope, element.children().count())?;
+            self.spend(scope, element.children().map(|child| 1 + child.attributes().len()).sum())?;
             queue.extend(element.children().filter(Element::is_element));
         }
         Ok(None)
     }
 
-    pub fn floats(&self, element: Element) -> Result<Vec<f32>, Error> {
-        self.spend(element, element.range().len() / 2)?;
+    pub fn floats(&self, element: Element<'a>) -> Result<Vec<f32>, Error> {
+        self.visit(element)?;
+        let mut has_mended = false;
         let parse = |word| match parse_float(word) {
             Some(value) if value.is_finite() => Ok(value),
             Some(_) => {
-                self.note("numbers that are not finite are read as 0");
+                has_mended = true;
                 Ok(0.0)
             }
-            None => Err(element.error(format!("holds {word:?}, which is no number"))),
+            None => Err(element.error(format!("holds {:?}, which is no number", cut(word)))),
         };
-        element.words().map(parse).collect()
+        let floats = self.words(element, parse)?;
+        if has_mended {
+            self.note("numbers that are not finite are read as 0");
+        }
+        Ok(floats)
     }
 
-    pub fn exactly(&self, element: Element, count: usize) -> Result<Vec<f32>, Error> {
+    pub fn exactly(&self, element: Element<'a>, count: usize) -> Result<Vec<f32>, Error> {
         let values = self.floats(element)?;
         if values.len() != count {
             return Err(element.error(format!("holds {} numbers, not {count}", values.len())));
@@ -230,20 +147,6 @@ impl<'a> Document<'a> {
 }
 
 /// Undoes a URL's `%20`.
-pub(super) fn unescape(url: &str) -> String {
-    let mut bytes = Vec::with_capacity(url.len());
-    let mut rest = url.as_bytes();
-    let digit = |byte: &u8| char::from(*byte).to_digit(16);
-    while let [first, tail @ ..] = rest {
-        if let [b'%', high, low, after @ ..] = rest
-            && let (Some(high), Some(low)) = (digit(high), digit(low))
-        {
-            bytes.push((high * 16 + low) as u8);
-            rest = after;
-        } else {
-            bytes.push(*first);
-            rest = tail;
-        }
-    }
-    String::from_utf8(bytes).unwrap_or_else(|_| url.to_owned())
+fn unescape(url: &str) -> Cow<'_, str> {
+    percent_decode_str(url).decode_utf8_lossy()
 }

@@ -8,13 +8,18 @@ use std::collections::{BTreeMap, HashMap};
 use glam::Vec3;
 use roxmltree::NodeId;
 
-use super::document::{Document, Element, Xml};
+use super::document::Document;
 use super::source::{self, Table};
+use super::xml::{Element, Xml};
 use crate::Error;
+use crate::budget::ITEM;
 use crate::model::{Mesh, Part};
 
 const PRIMITIVES: [&str; 7] =
     ["triangles", "polylist", "polygons", "tristrips", "trifans", "lines", "linestrips"];
+
+/// Testing a corner is far quicker than reading a value.
+const CORNERS_A_SEARCH: usize = 4;
 
 /// The set of texture coordinates that the material bound to each symbol asks for.
 pub(super) type TextureSets<'a> = BTreeMap<&'a str, usize>;
@@ -25,7 +30,7 @@ pub(super) fn read<'a>(
     element: Element<'a>,
     sets: &TextureSets,
 ) -> Result<(Mesh, Vec<&'a str>), Error> {
-    document.spend(element, element.range().len() / 2)?;
+    document.visit(element)?;
     let vertices = element.required("vertices")?;
     let points = source::numbers(document, vertices.required_input("POSITION")?)?;
     let mut builder = Builder {
@@ -89,15 +94,17 @@ impl<'a> Builder<'_, 'a> {
         for input in primitive.all("input") {
             inputs.push((input, input.count("offset")?.unwrap_or(0)));
         }
-        self.document.spend(primitive, self.vertex_inputs.len())?;
+        self.document.spend(primitive, ITEM)?;
+        self.vertex_inputs.iter().try_for_each(|&input| self.document.visit(input))?;
         inputs.extend(self.vertex_inputs.iter().map(|&input| (input, offset)));
         let last_offset = inputs.iter().map(|&(_, offset)| offset).max().unwrap_or(0);
         let mut corners = Corners { stride: last_offset.saturating_add(1), ..Corners::default() };
         let points = Column { offset, start: 0, len: self.mesh.points.len() };
         self.assemble(primitive, points, &mut corners)?;
 
+        let document = self.document;
         let mut indices = |semantic, set| match self.column(&inputs, semantic, set)? {
-            Some(column) => corners.indices(primitive, column, semantic),
+            Some(column) => corners.indices(document, primitive, column, semantic),
             None => Ok(Vec::new()),
         };
         let part = Part {
@@ -105,7 +112,7 @@ impl<'a> Builder<'_, 'a> {
             normals: indices("NORMAL", None)?,
             tex_coords: indices("TEXCOORD", set)?,
             colors: indices("COLOR", None)?,
-            points: corners.indices(primitive, points, "VERTEX")?,
+            points: corners.indices(document, primitive, points, "VERTEX")?,
             degrees: corners.degrees,
             ..Part::default()
         };
@@ -120,7 +127,8 @@ impl<'a> Builder<'_, 'a> {
         set: Option<usize>,
     ) -> Result<Option<Column>, Error> {
         let offered = || inputs.iter().filter(|(input, _)| input.get("semantic") == Some(semantic));
-        let wanted = offered().find(|(input, _)| set.is_some() && input.count("set") == Ok(set));
+        let set_of = |input: Element| input.get("set").and_then(|set| set.trim().parse().ok());
+        let wanted = offered().find(|&&(input, _)| set.is_some() && set_of(input) == set);
         let Some(&(input, offset)) = wanted.or_else(|| offered().next()) else {
             return Ok(None);
         };
@@ -158,7 +166,7 @@ impl<'a> Builder<'_, 'a> {
 
     fn assemble(
         &self,
-        primitive: Element,
+        primitive: Element<'a>,
         points: Column,
         corners: &mut Corners,
     ) -> Result<(), Error> {
@@ -170,7 +178,11 @@ impl<'a> Builder<'_, 'a> {
                 self.fill_around_holes(list, points, corners)?;
                 continue;
             }
-            let run = corners.append(list)?;
+            let run = corners.append(self.document, list)?;
+            if matches!(kind, "trifans" | "tristrips") {
+                // Each corner makes a triangle.
+                self.document.spend(list, 3 * run.len())?;
+            }
             match kind {
                 "polygons" => corners.face(run, 3),
                 "linestrips" => corners.face(run, 2),
@@ -187,7 +199,7 @@ impl<'a> Builder<'_, 'a> {
         let degrees: Vec<u32> = match kind {
             "triangles" => vec![3; total / 3],
             "lines" => vec![2; total / 2],
-            "polylist" => primitive.required("vcount")?.integers()?,
+            "polylist" => self.document.integers(primitive.required("vcount")?)?,
             _ => return primitive.check_count(lists),
         };
         // SketchUp counts the ends of its lines.
@@ -210,14 +222,14 @@ impl<'a> Builder<'_, 'a> {
     /// Triangulates a `<ph>` in the plane of its outline.
     fn fill_around_holes(
         &self,
-        polygon: Element,
+        polygon: Element<'a>,
         points: Column,
         corners: &mut Corners,
     ) -> Result<(), Error> {
-        let outline = corners.append(polygon.required("p")?)?;
+        let outline = corners.append(self.document, polygon.required("p")?)?;
         let mut holes = Vec::new();
         for hole in polygon.all("h") {
-            let run = corners.append(hole)?;
+            let run = corners.append(self.document, hole)?;
             if !run.is_empty() {
                 holes.push(run.start - outline.start);
             }
@@ -231,8 +243,10 @@ impl<'a> Builder<'_, 'a> {
                     .as_dvec3())
             })
             .collect::<Result<Vec<_>, Error>>()?;
-        // Each hole is joined to the outline by a search through all of it.
-        self.document.spend(polygon, holes.len().saturating_mul(ring.len()))?;
+        // Each hole is joined to the outline by a search through all of it, and a tangled outline
+        // takes such a search for each of its corners.
+        let searches = holes.len() + ring.len() / CORNERS_A_SEARCH;
+        self.document.spend(polygon, searches.saturating_mul(ring.len()))?;
         let area = |[a, b, c]: [usize; 3]| (ring[b] - ring[a]).cross(ring[c] - ring[a]);
         let normal: glam::DVec3 = (2..outline.len()).map(|last| area([0, last - 1, last])).sum();
         let Some(normal) = normal.try_normalize() else {
@@ -258,8 +272,12 @@ impl Corners {
         self.tuples.len() / self.stride
     }
 
-    fn append(&mut self, list: Element) -> Result<std::ops::Range<usize>, Error> {
-        let indices: Vec<u32> = list.integers()?;
+    fn append<'a>(
+        &mut self,
+        document: &Document<'a>,
+        list: Element<'a>,
+    ) -> Result<std::ops::Range<usize>, Error> {
+        let indices: Vec<u32> = document.integers(list)?;
         if !indices.len().is_multiple_of(self.stride) {
             return Err(list.error(format!(
                 "holds {} indices, but a corner takes {}",
@@ -316,7 +334,14 @@ impl Corners {
         Ok((column.start + index) as u32)
     }
 
-    fn indices(&self, place: Element, column: Column, semantic: &str) -> Result<Vec<u32>, Error> {
+    fn indices(
+        &self,
+        document: &Document,
+        place: Element,
+        column: Column,
+        semantic: &str,
+    ) -> Result<Vec<u32>, Error> {
+        document.spend(place, self.order.len())?;
         self.order.iter().map(|&tuple| self.index(place, tuple, column, semantic)).collect()
     }
 }

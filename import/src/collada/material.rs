@@ -6,10 +6,14 @@
 use std::collections::HashMap;
 
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
+use percent_encoding::percent_decode_str;
 
-use super::document::{Document, Element, Xml, unescape};
-use crate::Error;
-use crate::model::{Material, Texture, TextureTransform};
+use super::document::Document;
+use super::xml::{Element, Xml};
+use crate::context::Context;
+use crate::model::Material;
+use crate::texture::{Texture, TextureTransform};
+use crate::{Error, encoding};
 
 const SHADERS: [&str; 4] = ["constant", "lambert", "phong", "blinn"];
 /// The specular exponent that VRML's shininess of 1 stands for.
@@ -27,7 +31,7 @@ pub(super) fn read<'a>(
     let Some(effect) = document.instanced(instance, "effect")? else {
         return Ok((plain, None));
     };
-    document.spend(element, effect.descendants().count())?;
+    document.visit(effect)?;
     let technique = effect.child("profile_COMMON").and_then(|profile| profile.child("technique"));
     let is_shader = |child: &Element| SHADERS.contains(&child.tag_name().name());
     let Some(shader) = technique.and_then(|technique| technique.children().find(is_shader)) else {
@@ -97,6 +101,7 @@ impl<'a> Effect<'_, 'a> {
         for layer in
             self.effect.descendants().filter(|node| node.is("texture") && Some(*node) != kept)
         {
+            self.document.visit(self.effect)?;
             let slot = layer.parent().map_or("", |slot| slot.tag_name().name());
             // The kept image brings its own alpha.
             if !(slot == "transparent" && self.image(layer) == image) {
@@ -180,16 +185,18 @@ impl<'a> Effect<'_, 'a> {
         self.document.find(id, "image")
     }
 
-    fn texture(&self, layer: Element) -> Result<Option<Texture>, Error> {
-        let from = self.image(layer).and_then(|image| image.child("init_from"));
+    fn texture(&self, layer: Element<'a>) -> Result<Option<Texture>, Error> {
+        let image = self.image(layer);
+        image.map(|image| self.document.visit(image)).transpose()?;
+        let from = image.and_then(|image| image.child("init_from"));
         let path = from.map(|from| from.child("ref").unwrap_or(from).content());
         let Some(path) = path.filter(|path| !path.is_empty()) else {
-            let name = layer.get("texture").unwrap_or_default();
+            let name = encoding::cut(layer.get("texture").unwrap_or_default());
             self.document
                 .note(format!("the texture {name:?} names no image file, and is left out"));
             return Ok(None);
         };
-        self.document.spend(layer, path.len())?;
+
         let clamp = ["wrap_s", "wrap_t"].map(|axis| {
             let mode = self
                 .sampler(layer)
@@ -200,11 +207,17 @@ impl<'a> Effect<'_, 'a> {
             }
             matches!(mode, "CLAMP" | "BORDER")
         });
-        Ok(Some(Texture { url: relative_url(path), clamp, transform: self.placement(layer)? }))
+        let transform = self.placement(layer)?;
+        let context = self.document.context;
+        Ok(Texture::at(&unescape(path, context), context).map(|texture| Texture {
+            clamp,
+            transform,
+            ..texture
+        }))
     }
 
     /// The repeat and offset that Maya and 3ds Max put in an `<extra>`.
-    fn placement(&self, layer: Element) -> Result<Option<TextureTransform>, Error> {
+    fn placement(&self, layer: Element<'a>) -> Result<Option<TextureTransform>, Error> {
         let value = |tag, default| match layer.descendants().find(|node| node.is(tag)) {
             Some(element) => Ok::<_, Error>(self.document.exactly(element, 1)?[0]),
             None => Ok(default),
@@ -214,19 +227,13 @@ impl<'a> Effect<'_, 'a> {
         if value("rotateUV", 0.0)? != 0.0 {
             self.document.note("the rotation of a texture is left out");
         }
-        // VRML shifts before it scales.
-        let translation = offset / scale;
-        let moves = translation.is_finite() && (scale != Vec2::ONE || offset != Vec2::ZERO);
-        Ok(moves.then_some(TextureTransform {
-            translation,
-            rotation: 0.0,
-            scale,
-            center: Vec2::ZERO,
-        }))
+        Ok(TextureTransform::new(0.0, scale, offset))
     }
 }
 
-fn relative_url(uri: &str) -> String {
-    let path = unescape(uri);
-    crate::url::relative_url(path.strip_prefix("file://").unwrap_or(&path))
+/// The path in a URI. Old exporters escape the bytes of a code page rather than those of UTF-8.
+fn unescape(uri: &str, context: &Context) -> String {
+    let uri = uri.strip_prefix("file://").unwrap_or(uri);
+    let bytes: Vec<u8> = percent_decode_str(uri).collect();
+    String::from_utf8(bytes).unwrap_or_else(|fault| encoding::string(fault.as_bytes(), context))
 }

@@ -14,70 +14,32 @@ mod scene;
 mod skin;
 mod source;
 mod transform;
-
-use std::borrow::Cow;
+mod xml;
 
 use glam::{Mat3, Mat4, Vec3};
 
+use crate::context::Context;
 use crate::model::Model;
-use crate::{Error, Options};
-use document::{Document, Element, Xml};
+use crate::{Error, encoding};
+use document::Document;
+use xml::{Element, Xml};
 
-/// How far into a file its root element is looked for.
-const HEAD_BYTES: usize = 1 << 16;
-
-pub(crate) fn matches(bytes: &[u8]) -> bool {
-    let head = decode(&bytes[..bytes.len().min(HEAD_BYTES)]);
-    head.trim_start().starts_with('<') && head.contains("<COLLADA")
+pub(crate) fn matches(head: &str) -> bool {
+    head.trim_start().starts_with('<') && (head.contains("<COLLADA") || head.contains(":COLLADA"))
 }
 
-pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Model, Error> {
-    let text = decode(bytes);
-    let text = text.trim_end_matches('\0');
-    // The default options refuse a DTD, so no entity is ever expanded or fetched.
-    let tree = roxmltree::Document::parse(text).map_err(|fault| xml_error(text, &fault))?;
+pub(crate) fn read(file: &[u8], context: &Context) -> Result<Model, Error> {
+    let text = encoding::file_text(file, xml::declared_encoding(file), context);
+    let text = xml::with_declaration_first(&text);
+    let tree = xml::parse(&text, context)?;
     let root = tree.root_element();
     if !root.is("COLLADA") {
         return Err(root.error("is the root, where <COLLADA> should be"));
     }
-    let document = Document::new(root);
+    let document = Document::new(root, context);
     let scene = scene::read(&document)?;
-    let clips = animation::read(&document, &scene, options.fps)?;
-    let to_world = to_world(&document)?;
-    Ok(Model { clips, to_world, notes: document.into_notes(), ..scene.model })
-}
-
-/// UTF-16 in either byte order, UTF-8, or else Latin-1.
-fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]));
-        char::decode_utf16(units)
-            .map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER))
-            .collect()
-    };
-    match bytes {
-        [0xff, 0xfe, rest @ ..] | rest @ [b'<', 0, ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] | rest @ [0, b'<', ..] => utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => match str::from_utf8(rest) {
-            Ok(text) => text.into(),
-            Err(_) => rest.iter().copied().map(char::from).collect(),
-        },
-    }
-}
-
-fn xml_error(text: &str, fault: &roxmltree::Error) -> Error {
-    use roxmltree::Error::{DtdDetected, UnclosedRootNode, UnexpectedEndOfStream};
-    let line_after = |before: &str| before.matches('\n').count() + 1;
-    match fault {
-        UnclosedRootNode | UnexpectedEndOfStream => {
-            Error::at_line(line_after(text), "the file ends inside an element")
-        }
-        DtdDetected => Error::at_line(
-            line_after(&text[..text.find("<!DOCTYPE").unwrap_or(0)]),
-            "COLLADA has no DTD; remove the <!DOCTYPE>",
-        ),
-        _ => Error::at_line(fault.pos().row as usize, format!("bad XML: {fault}")),
-    }
+    let clips = animation::read(&document, &scene)?;
+    Ok(Model { clips, to_world: to_world(&document)?, ..scene.model })
 }
 
 fn to_world(document: &Document) -> Result<Mat4, Error> {

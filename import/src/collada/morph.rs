@@ -6,9 +6,13 @@
 use glam::Vec3;
 use roxmltree::NodeId;
 
-use super::document::{Document, Element, Xml};
+use super::document::Document;
 use super::source;
+use super::xml::{Element, Xml};
 use crate::Error;
+
+/// Adding a weighted shift is quick, and takes no memory.
+const SHIFTS_A_VALUE: usize = 8;
 
 pub(super) struct Blend {
     /// The mesh of the model that this deforms.
@@ -28,6 +32,7 @@ impl Blend {
         mesh: usize,
         base: Vec<Vec3>,
     ) -> Result<Self, Error> {
+        document.visit(morph)?;
         let targets = morph.required("targets")?;
         let ids = source::names(document, targets.required_input("MORPH_TARGET")?)?;
         let weight_input = targets.required_input("MORPH_WEIGHT")?;
@@ -45,6 +50,7 @@ impl Blend {
             let geometry = document.find(id, "geometry").ok_or_else(|| {
                 targets.error(format!("names {id:?}, which is no <geometry> of this file"))
             })?;
+            document.visit(geometry)?;
             let vertices = geometry.required("mesh")?.required("vertices")?;
             let mut points: Vec<_> =
                 source::numbers(document, vertices.required_input("POSITION")?)?
@@ -73,12 +79,12 @@ impl Blend {
         place: Element,
         weights: &[f32],
     ) -> Result<Vec<Vec3>, Error> {
-        document.spend(place, self.base.len() + weights.len())?;
+        document.spend(place, 3 * self.base.len() + weights.len())?;
         let mut points = self.base.clone();
         for (shifts, &weight) in
             self.shifts.iter().zip(weights).filter(|(_, weight)| **weight != 0.0)
         {
-            document.spend(place, shifts.len())?;
+            document.spend(place, shifts.len() / SHIFTS_A_VALUE)?;
             points.iter_mut().zip(shifts).for_each(|(point, shift)| *point += shift * weight);
         }
         Ok(points)

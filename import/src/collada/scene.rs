@@ -3,20 +3,23 @@
 //! Each element is read once, so what `<instance_node>` and `<instance_geometry>` share stays
 //! shared in the model.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use roxmltree::NodeId;
 
-use super::document::{Document, Element, Xml};
+use super::document::Document;
 use super::geometry::{self, TextureSets};
 use super::morph::Blend;
 use super::transform::{self, Step};
+use super::xml::{Element, Xml};
 use super::{material, skin};
 use crate::Error;
+use crate::budget::{ITEM, VALUE_BYTES};
+use crate::encoding::cut;
 use crate::model::{Instance, Model, Node};
 
-/// How deep nodes may nest, and controllers stack.
-const MAX_DEPTH: usize = 100;
+/// A stack of more controllers is taken for a cycle.
+const MOST_CONTROLLERS: usize = 100;
 
 pub(super) struct Scene {
     pub model: Model,
@@ -50,13 +53,13 @@ pub(super) fn read(document: &Document) -> Result<Scene, Error> {
     let mut reader = Reader {
         document,
         scene: Scene { model: Model::default(), nodes: HashMap::new(), blends: Vec::new() },
-        open: Vec::new(),
+
         meshes: HashMap::new(),
         materials: HashMap::new(),
         skinned: Vec::new(),
     };
     for element in visual_scene.all("node") {
-        let root = reader.node(element, element)?;
+        let root = reader.tree(element)?;
         reader.scene.model.roots.push(root);
     }
     for skinned in &reader.skinned {
@@ -71,8 +74,7 @@ type SharedMesh<'a> = (usize, Vec<&'a str>);
 struct Reader<'d, 'a> {
     document: &'d Document<'a>,
     scene: Scene,
-    /// The nodes from the root down to the one being read.
-    open: Vec<NodeId>,
+
     /// By geometry, the morph that deforms it, and the texture coordinates in use.
     meshes: HashMap<(NodeId, Option<NodeId>, TextureSets<'a>), SharedMesh<'a>>,
     /// By element, and by whether the geometry asks for two sides.
@@ -81,17 +83,41 @@ struct Reader<'d, 'a> {
 }
 
 impl<'a> Reader<'_, 'a> {
-    /// Reads `element`, which `link` is or points at.
-    fn node(&mut self, element: Element<'a>, link: Element) -> Result<usize, Error> {
-        if self.open.contains(&element.id()) {
-            return Err(link.error(format!("makes a cycle: {:?} contains itself", element.label())));
+    /// Reads a node and all below it, depth first with a stack of its own.
+    fn tree(&mut self, root: Element<'a>) -> Result<usize, Error> {
+        let (root_index, is_new) = self.node(root)?;
+        let mut path = Vec::from_iter(is_new.then(|| (root_index, root.children())));
+        let mut on_path = HashSet::from([root_index]);
+        while let Some((parent, children)) = path.last_mut() {
+            let parent = *parent;
+            let Some(link) = children.next() else {
+                on_path.remove(&parent);
+                path.pop();
+                continue;
+            };
+            let Some(element) = self.content(parent, link)? else { continue };
+            let (index, is_new) = self.node(element)?;
+            if on_path.contains(&index) {
+                return Err(
+                    link.error(format!("makes a cycle: {:?} contains itself", element.label()))
+                );
+            }
+            self.scene.model.nodes[parent].children.push(index);
+            if is_new {
+                self.document.context.check_depth(path.len() + 1, |cause| link.error(cause))?;
+                on_path.insert(index);
+                path.push((index, element.children()));
+            }
         }
+        Ok(root_index)
+    }
+
+    /// A `<node>`'s place in the model, and whether it has just been put there, still empty.
+    fn node(&mut self, element: Element<'a>) -> Result<(usize, bool), Error> {
         if let Some(&(index, _)) = self.scene.nodes.get(&element.id()) {
-            return Ok(index);
+            return Ok((index, false));
         }
-        if self.open.len() == MAX_DEPTH {
-            return Err(link.error(format!("is nested more than {MAX_DEPTH} deep")));
-        }
+        self.document.spend(element, ITEM)?;
         let steps = transform::read(self.document, element)?;
         let index = self.scene.model.nodes.len();
         self.scene.model.nodes.push(Node {
@@ -100,29 +126,25 @@ impl<'a> Reader<'_, 'a> {
             ..Node::default()
         });
         self.scene.nodes.insert(element.id(), (index, steps));
-        self.open.push(element.id());
-        for child in element.children() {
-            let mut inner = None;
-            match child.tag_name().name() {
-                "node" => inner = Some(child),
-                "instance_node" => inner = self.document.instanced(child, "node")?,
-                "instance_geometry" => {
-                    if let Some(geometry) = self.document.instanced(child, "geometry")? {
-                        self.instance(index, child, geometry, None)?;
-                    }
+        Ok((index, true))
+    }
+
+    /// Reads one child of a node. If that is or points at another `<node>`, it is returned instead.
+    fn content(&mut self, node: usize, child: Element<'a>) -> Result<Option<Element<'a>>, Error> {
+        match child.tag_name().name() {
+            "node" => return Ok(Some(child)),
+            "instance_node" => return self.document.instanced(child, "node"),
+            "instance_geometry" => {
+                if let Some(geometry) = self.document.instanced(child, "geometry")? {
+                    self.instance(node, child, geometry, None)?;
                 }
-                "instance_controller" => self.controller(index, child)?,
-                "instance_camera" => self.document.note("cameras are left out"),
-                "instance_light" => self.document.note("lights are left out"),
-                _ => {}
             }
-            if let Some(inner) = inner {
-                let inner = self.node(inner, child)?;
-                self.scene.model.nodes[index].children.push(inner);
-            }
+            "instance_controller" => self.controller(node, child)?,
+            "instance_camera" => self.document.note("cameras are left out"),
+            "instance_light" => self.document.note("lights are left out"),
+            _ => {}
         }
-        self.open.pop();
-        Ok(index)
+        Ok(None)
     }
 
     /// Follows a stack of controllers down to its geometry.
@@ -131,7 +153,8 @@ impl<'a> Reader<'_, 'a> {
             return Ok(());
         };
         let (mut skin, mut morph) = (None, None);
-        for _ in 0..MAX_DEPTH {
+        for _ in 0..MOST_CONTROLLERS {
+            self.document.visit(controller)?;
             let deformer = match controller.child("morph") {
                 Some(morph) => morph,
                 None => controller.required("skin")?,
@@ -164,12 +187,12 @@ impl<'a> Reader<'_, 'a> {
         geometry: Element<'a>,
         morph: Option<Element<'a>>,
     ) -> Result<Option<usize>, Error> {
+        self.document.spend(instance, ITEM + geometry.children().count())?;
         let Some(element) = geometry.child("mesh") else {
             self.document.note("splines, convex hulls and B-reps are left out");
             return Ok(None);
         };
-        let extras = geometry.all("extra").flat_map(|extra| extra.descendants());
-        self.document.spend(instance, geometry.children().count() + extras.count())?;
+        geometry.all("extra").try_for_each(|extra| self.document.visit(extra))?;
         let two_sided = geometry.all("extra").any(material::is_double_sided);
         let mut bound = HashMap::new();
         let mut sets = TextureSets::new();
@@ -200,7 +223,8 @@ impl<'a> Reader<'_, 'a> {
             self.scene.model.meshes.push(mesh);
         }
         let (mesh, symbols) = &self.meshes[&key];
-        self.document.spend(instance, symbols.len())?;
+        let lookups = symbols.iter().map(|symbol| 1 + symbol.len() / VALUE_BYTES);
+        self.document.spend(instance, lookups.sum())?;
         let materials = symbols.iter().map(|symbol| bound.get(symbol).copied()).collect();
         let instances = &mut self.scene.model.nodes[node].instances;
         instances.push(Instance { mesh: *mesh, materials, skin: None });
@@ -214,8 +238,10 @@ impl<'a> Reader<'_, 'a> {
     ) -> Result<Option<(usize, Option<&'a str>)>, Error> {
         let url = binding.get("target").unwrap_or_default();
         let Some(element) = self.document.find(url, "material") else {
-            self.document
-                .note(format!("the material {url:?} is not in the file; a plain one is used"));
+            self.document.note(format!(
+                "the material {:?} is not in the file; a plain one is used",
+                cut(url)
+            ));
             return Ok(None);
         };
         let key = (element.id(), two_sided);

@@ -7,10 +7,12 @@ use std::collections::HashMap;
 
 use glam::Mat4;
 
-use super::document::{Document, Element, Xml};
+use super::document::Document;
 use super::scene::{Scene, Skinned};
+use super::xml::{Element, Xml};
 use super::{source, transform};
 use crate::Error;
+use crate::budget::VALUE_BYTES;
 use crate::model::{Joint, Skin};
 
 /// The joint index that stands for the bind shape itself.
@@ -23,6 +25,7 @@ pub(super) fn attach<'a>(
     scene: &mut Scene,
 ) -> Result<(), Error> {
     let skin = skinned.skin;
+    document.visit(skin)?;
     let bind_shape = match skin.child("bind_shape_matrix") {
         Some(matrix) => transform::from_rows(&document.exactly(matrix, 16)?),
         None => Mat4::IDENTITY,
@@ -73,23 +76,33 @@ fn find_joint<'a>(
     name: &str,
 ) -> Result<Option<Element<'a>>, Error> {
     for &scope in scopes {
+        document.spend(scope, 1 + name.len() / VALUE_BYTES)?;
         if let Some(joint) = document.scoped(scope, name)?.filter(|joint| joint.is("node")) {
             return Ok(Some(joint));
         }
     }
-    let mut nodes = scopes.iter().flat_map(Element::descendants).filter(|node| node.is("node"));
-    Ok(document.find(name, "node").or_else(|| nodes.find(|node| node.get("name") == Some(name))))
+    if let Some(joint) = document.find(name, "node") {
+        return Ok(Some(joint));
+    }
+    for &scope in scopes {
+        document.visit(scope)?;
+        let is_named = |node: &Element| node.is("node") && node.get("name") == Some(name);
+        if let Some(joint) = scope.descendants().find(is_named) {
+            return Ok(Some(joint));
+        }
+    }
+    Ok(None)
 }
 
 /// Hands each point's weights to `joints`, of which the last is the bind shape.
-fn weigh(
-    document: &Document,
-    element: Element,
+fn weigh<'a>(
+    document: &Document<'a>,
+    element: Element<'a>,
     by_name: &HashMap<&str, usize>,
     points: usize,
     joints: &mut [Joint],
 ) -> Result<(), Error> {
-    document.spend(element, points + element.range().len() / 2)?;
+    document.spend(element, points)?;
     let (joint_input, weight_input) =
         (element.required_input("JOINT")?, element.required_input("WEIGHT")?);
     let names = source::names(document, joint_input)?;
@@ -101,8 +114,10 @@ fn weigh(
         Ok::<_, Error>(offset(input)?.saturating_add(1).max(stride))
     })?;
 
-    let counts: Vec<u32> = element.child("vcount").map_or(Ok(Vec::new()), Xml::integers)?;
-    let indices: Vec<i64> = element.child("v").map_or(Ok(Vec::new()), Xml::integers)?;
+    let counts: Vec<u32> =
+        element.child("vcount").map_or(Ok(Vec::new()), |list| document.integers(list))?;
+    let indices: Vec<i64> =
+        element.child("v").map_or(Ok(Vec::new()), |list| document.integers(list))?;
     element.check_count(counts.len())?;
     if counts.len() > points {
         return Err(

@@ -5,7 +5,8 @@
 
 use glam::Vec3;
 
-use super::document::{Document, Element, Xml};
+use super::document::Document;
+use super::xml::{Element, Xml};
 use crate::Error;
 
 pub(super) struct Table<T> {
@@ -49,8 +50,8 @@ pub(super) fn numbers<'a>(document: &Document<'a>, input: Element) -> Result<Tab
 /// The names that an `<input>` points at.
 pub(super) fn names<'a>(document: &Document<'a>, input: Element) -> Result<Table<&'a str>, Error> {
     read(document, input, |array| {
-        document.spend(array, array.range().len() / 2)?;
-        Ok(array.words().collect())
+        document.visit(array)?;
+        document.words(array, Ok)
     })
 }
 
@@ -60,6 +61,7 @@ fn read<'a, T: Copy>(
     parse: impl Fn(Element<'a>) -> Result<Vec<T>, Error>,
 ) -> Result<Table<T>, Error> {
     let source = document.follow(input, "source", "source")?;
+    document.visit(source)?;
     let accessor = source.required("technique_common")?.required("accessor")?;
     let is_array = |element: &Element| element.tag_name().name().ends_with("_array");
     let url = accessor.get("source").unwrap_or_default();
@@ -77,7 +79,7 @@ fn read<'a, T: Copy>(
     let count = accessor.count("count")?.ok_or_else(|| accessor.error("has no count"))?;
     let offset = accessor.count("offset")?.unwrap_or(0);
     let stride = accessor.count("stride")?.unwrap_or(1);
-    document.spend(accessor, stride.saturating_add(accessor.range().len()))?;
+    document.spend(accessor, stride)?;
     let columns = columns(accessor, stride)?;
     let reach = |last_row: usize| {
         let start = last_row.saturating_mul(stride).saturating_add(offset);

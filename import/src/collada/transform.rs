@@ -4,7 +4,8 @@
 use glam::{Mat3, Mat4, Vec3};
 use roxmltree::NodeId;
 
-use super::document::{Document, Element, Xml};
+use super::document::Document;
+use super::xml::{Element, Xml};
 use crate::Error;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,7 +28,7 @@ pub(super) struct Step {
     pub values: Vec<f32>,
 }
 
-pub(super) fn read(document: &Document, node: Element) -> Result<Vec<Step>, Error> {
+pub(super) fn read<'a>(document: &Document<'a>, node: Element<'a>) -> Result<Vec<Step>, Error> {
     let mut steps = Vec::new();
     for element in node.children() {
         let (kind, count) = match element.tag_name().name() {

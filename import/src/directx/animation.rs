@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::document::{Document, Numbers};
 use super::{MIRROR, matrix};
 use crate::Error;
+use crate::budget::ITEM;
 use crate::model::{Channel, Clip, Keys, Model, Track};
 
 const ROTATION: u32 = 0;
@@ -36,7 +37,7 @@ pub(super) fn read(
                 rate = Some(document.numbers(id)?.float()?).filter(|&rate| rate > 0.0);
                 first_rate = first_rate.or(rate);
             }
-            "animationset" => clips.push((read_set(document, id, nodes, &mut model.notes)?, rate)),
+            "animationset" => clips.push((read_set(document, id, nodes)?, rate)),
             _ => {}
         }
     }
@@ -48,9 +49,9 @@ pub(super) fn read(
     }
     let counts_frames = first_rate.is_none() && closest < MIN_TICKS_BETWEEN_KEYS;
     if counts_frames {
-        model
-            .notes
-            .push(format!("the file states no tick rate; {FRAMES_PER_SECOND} a second is assumed"));
+        document
+            .context()
+            .note(format!("the file states no tick rate; {FRAMES_PER_SECOND} a second is assumed"));
     }
     let assumed = if counts_frames { FRAMES_PER_SECOND } else { DEFAULT_TICKS_PER_SECOND };
 
@@ -73,15 +74,15 @@ fn read_set(
     document: &Document,
     set: usize,
     nodes: &FxHashMap<usize, usize>,
-    notes: &mut Vec<String>,
 ) -> Result<Clip, Error> {
     let mut clip = Clip { name: document.objects[set].name.clone(), ..Clip::default() };
     for animation in document.children(set, &["animation"])? {
         let Some(frame) = document.children(animation, &["frame"])?.pop() else {
-            notes.push("animations of frames that do not exist are left out".into());
+            document.context().note("animations of frames that do not exist are left out");
             continue;
         };
         for keys in document.children(animation, &["animationkey"])? {
+            document.spend(keys, ITEM)?;
             let mut channel = read_channel(&mut document.numbers(keys)?)?;
             if !times(&mut channel).is_empty() {
                 clip.tracks.push(Track { node: nodes[&frame], channel });

@@ -4,18 +4,18 @@
 //! members and the others are skipped, so of a declaration only the restriction matters here.
 //! Objects lie in one list and are parsed with a stack, so nesting costs no recursion.
 
-use std::cell::Cell;
-
 use glam::Vec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::token::{Source, Token, Tokens};
 use crate::Error;
+use crate::budget::{ITEM, VALUE_BYTES};
+use crate::context::Context;
 
-/// References let a small file ask for the same data over and over. All that is read may be this
-/// many values, and this many times what the file holds.
-const FREE_READS: usize = 1 << 20;
-const READS_PER_VALUE: usize = 32;
+use crate::model::LONGEST_TEXT;
+
+/// What it counts as to look at a child, besides the bytes of its label.
+const CHILD_VALUES: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Object {
@@ -49,17 +49,15 @@ pub(super) struct Document<'a> {
     pub top_level: Vec<usize>,
     /// By name or GUID, and then by template.
     labels: FxHashMap<String, FxHashMap<String, Vec<usize>>>,
-    reads_left: Cell<usize>,
 }
 
 impl<'a> Document<'a> {
-    pub fn parse(source: &'a Source<'a>, notes: &mut Vec<String>) -> Result<Self, Error> {
+    pub fn parse(source: &'a Source<'a>) -> Result<Self, Error> {
         let mut document = Self {
             source,
             objects: Vec::new(),
             top_level: Vec::new(),
             labels: FxHashMap::default(),
-            reads_left: Cell::new(0),
         };
         let mut tokens = source.tokens();
         let mut templates = FxHashMap::<String, Restriction>::default();
@@ -72,66 +70,61 @@ impl<'a> Document<'a> {
                 token => token,
             };
             let (offset, next_id) = (tokens.offset, document.objects.len());
+            if !matches!(token, Token::Number(_) | Token::Close) {
+                source.spend(offset, ITEM)?;
+            }
             match (token, open.last().copied()) {
                 (Token::Word(word), _) if word.eq_ignore_ascii_case(b"template") => {
                     let name = name_before_brace(&mut tokens)?.to_ascii_lowercase();
                     templates.insert(name, restriction(&mut tokens)?);
                 }
                 (Token::Word(word), parent) => {
-                    let template = text(word).to_ascii_lowercase();
-                    let name = name_before_brace(&mut tokens)?;
-                    if let Some(parent) = parent {
-                        let parent = &mut document.objects[parent];
-                        if matches!(templates.get(&parent.template), Some(Some(allowed)) if !allowed.contains(&template))
-                        {
-                            notes.push(format!(
-                                "{:?} stands where its parent's template forbids it",
-                                text(word)
-                            ));
-                        }
-                        parent.children.push(Child::Object(next_id));
-                    } else {
-                        document.top_level.push(next_id);
+                    let spelled = source.text(word);
+                    let template = spelled.to_ascii_lowercase();
+                    let rule = parent.and_then(|id| templates.get(&document.objects[id].template));
+                    if matches!(rule, Some(Some(allowed)) if !allowed.contains(&template)) {
+                        source.context.note(format!(
+                            "{spelled:?} stands where its parent's template forbids it"
+                        ));
                     }
-                    document.objects.push(Object {
-                        template,
-                        name: name.clone(),
-                        offset,
-                        ..Object::default()
-                    });
-                    document.label(next_id, name);
+                    let name = name_before_brace(&mut tokens)?;
+                    document.add(Object { template, name, offset, ..Object::default() }, parent);
                     open.push(next_id);
                 }
                 (Token::Number(number), Some(id)) => {
-                    document.objects[id].numbers.push((number, offset))
+                    document.objects[id].numbers.push((number, offset));
                 }
                 (Token::String(string), Some(id)) => {
-                    document.objects[id].strings.push(text(string))
+                    document.objects[id].strings.push(source.text(string));
                 }
                 (Token::Guid(guid), Some(id)) => document.label(id, guid_label(guid)),
                 (Token::Open, Some(id)) => {
                     let label = reference(&mut tokens)?;
-                    document.objects[id].children.push(Child::Reference {
-                        label,
-                        offset,
-                        before: next_id,
-                    });
+                    let child = Child::Reference { label, offset, before: next_id };
+                    document.objects[id].children.push(child);
                 }
                 (Token::Close, Some(_)) => drop(open.pop()),
-                (Token::End, None) if next_id > 0 => break,
+                (Token::End, None) if next_id > 0 => return Ok(document),
                 (Token::End, None) => return Err(tokens.error("the file ends before any data")),
                 (Token::End, Some(_)) => return Err(tokens.error("the file ends inside an object")),
                 (_, Some(_)) => return Err(tokens.error("expected data, an object or a reference")),
                 (_, None) => return Err(tokens.error("expected a template or an object")),
             }
         }
-        let values: usize = document
-            .objects
-            .iter()
-            .map(|object| object.numbers.len() + object.children.len())
-            .sum();
-        document.reads_left.set(FREE_READS + READS_PER_VALUE * values);
-        Ok(document)
+    }
+
+    fn add(&mut self, object: Object, parent: Option<usize>) {
+        let (id, name) = (self.objects.len(), object.name.clone());
+        match parent {
+            Some(parent) => self.objects[parent].children.push(Child::Object(id)),
+            None => self.top_level.push(id),
+        }
+        self.objects.push(object);
+        self.label(id, name);
+    }
+
+    pub fn context(&self) -> &'a Context<'a> {
+        self.source.context
     }
 
     fn label(&mut self, id: usize, label: String) {
@@ -157,7 +150,7 @@ impl<'a> Document<'a> {
     /// An object's children of the given templates, nested or referred to. Objects of different
     /// templates often share a name; a reference then means the first template that fits.
     pub fn children(&self, id: usize, templates: &[&str]) -> Result<Vec<usize>, Error> {
-        self.charge(id, self.objects[id].children.len())?;
+        self.spend(id, CHILD_VALUES * self.objects[id].children.len())?;
         let mut found = Vec::new();
         for child in &self.objects[id].children {
             match child {
@@ -169,6 +162,7 @@ impl<'a> Document<'a> {
                     );
                 }
                 Child::Reference { label, offset, before } => {
+                    self.spend(id, templates.len() * (1 + label.len() / VALUE_BYTES))?;
                     // Exporters leave animations of frames that they did not export.
                     if !self.labels.contains_key(label) && self.objects[id].template != "animation"
                     {
@@ -187,15 +181,13 @@ impl<'a> Document<'a> {
 
     pub fn numbers(&self, id: usize) -> Result<Numbers<'_>, Error> {
         let object = &self.objects[id];
-        self.charge(id, object.numbers.len())?;
+        self.spend(id, object.numbers.len())?;
         Ok(Numbers { source: self.source, rest: &object.numbers, offset: object.offset })
     }
 
-    fn charge(&self, id: usize, reads: usize) -> Result<(), Error> {
-        let left = self.reads_left.get().checked_sub(reads);
-        self.reads_left
-            .set(left.ok_or_else(|| self.error(id, "the object is referred to too often"))?);
-        Ok(())
+    /// Counts work that is about to be done for an object, as often as it is referred to.
+    pub fn spend(&self, id: usize, values: usize) -> Result<(), Error> {
+        self.source.spend(self.objects[id].offset, values)
     }
 }
 
@@ -273,26 +265,25 @@ fn number(word: &[u8]) -> Option<f64> {
     may_be.then(|| std::str::from_utf8(word).ok()?.parse().ok())?
 }
 
-/// The format names no encoding: what is not UTF-8 is read as Latin-1.
-fn text(bytes: &[u8]) -> String {
-    let bytes = bytes.strip_suffix(&[0]).unwrap_or(bytes);
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
-    }
-}
-
 fn guid_label(guid: &[u8]) -> String {
-    format!("<{}>", guid.escape_ascii()).to_ascii_lowercase()
+    format!("<{}>", guid[..guid.len().min(LONGEST_TEXT)].escape_ascii()).to_ascii_lowercase()
 }
 
 /// Some exporters put spaces in names, or quotes around them.
+fn extend_name(name: &mut String, word: &str) {
+    if name.len() < LONGEST_TEXT {
+        name.extend([if name.is_empty() { "" } else { " " }, word]);
+    }
+}
+
 fn name_before_brace(tokens: &mut Tokens) -> Result<String, Error> {
-    let mut words = Vec::new();
+    let mut name = String::new();
     loop {
         match tokens.next()? {
-            Token::Word(word) | Token::String(word) => words.push(text(word)),
-            Token::Open => return Ok(words.join(" ")),
+            Token::Word(word) | Token::String(word) => {
+                extend_name(&mut name, &tokens.source.text(word))
+            }
+            Token::Open => return Ok(name),
             _ => return Err(tokens.error("expected a name or an opening brace")),
         }
     }
@@ -300,13 +291,15 @@ fn name_before_brace(tokens: &mut Tokens) -> Result<String, Error> {
 
 /// The rest of a reference, which has a name, a GUID or both.
 fn reference(tokens: &mut Tokens) -> Result<String, Error> {
-    let (mut words, mut guid) = (Vec::new(), None);
+    let (mut name, mut guid) = (String::new(), None);
     loop {
         match tokens.next()? {
-            Token::Word(word) | Token::String(word) => words.push(text(word)),
+            Token::Word(word) | Token::String(word) => {
+                extend_name(&mut name, &tokens.source.text(word))
+            }
             Token::Guid(bytes) => guid = Some(guid_label(bytes)),
             Token::Close => {
-                return Ok(guid.filter(|_| words.is_empty()).unwrap_or_else(|| words.join(" ")));
+                return Ok(guid.filter(|_| name.is_empty()).unwrap_or(name));
             }
             _ => return Err(tokens.error("expected the end of a reference")),
         }
@@ -322,7 +315,8 @@ fn restriction(tokens: &mut Tokens) -> Result<Restriction, Error> {
         match tokens.next()? {
             Token::Word(word) if in_brackets => {
                 is_open |= word.starts_with(b".");
-                allowed.insert(text(word).to_ascii_lowercase());
+                tokens.source.spend(tokens.offset, CHILD_VALUES)?;
+                allowed.insert(tokens.source.text(word).to_ascii_lowercase());
             }
             Token::Word(_) | Token::Number(_) | Token::Guid(_) => {}
             Token::OpenBracket if !in_brackets => in_brackets = true,

@@ -7,8 +7,10 @@ use glam::{Vec2, Vec3};
 use super::MIRROR;
 use super::document::{Document, Numbers};
 use crate::Error;
-use crate::model::{Material, Mesh, Part, Texture};
-use crate::url::relative_url;
+use crate::budget::ITEM;
+use crate::context::Context;
+use crate::model::{Material, Mesh, Part};
+use crate::texture::Texture;
 
 /// The exponent that VRML's shininess of 1 stands for.
 const MAX_POWER: f32 = 128.0;
@@ -25,7 +27,8 @@ const COLOR: u32 = 10;
 const SECOND_LAYER: &str = "second texture layers are left out";
 
 /// A mesh with a part for each slot of its material list.
-pub(super) fn read(document: &Document, id: usize, notes: &mut Vec<String>) -> Result<Mesh, Error> {
+pub(super) fn read(document: &Document, id: usize) -> Result<Mesh, Error> {
+    let context = document.context();
     let mut numbers = document.numbers(id)?;
     let mut mesh = Mesh { name: document.objects[id].name.clone(), ..Mesh::default() };
     mesh.points = numbers.list(|point| Ok(Vec3::from(point.floats()?) * MIRROR))?;
@@ -56,7 +59,7 @@ pub(super) fn read(document: &Document, id: usize, notes: &mut Vec<String>) -> R
                 }
                 normal_faces = Some(corners);
             }
-            "meshtexturecoords" if !mesh.tex_coords.is_empty() => notes.push(SECOND_LAYER.into()),
+            "meshtexturecoords" if !mesh.tex_coords.is_empty() => context.note(SECOND_LAYER),
             "meshtexturecoords" => {
                 mesh.tex_coords = numbers.list(|list| list.floats().map(tex_coord))?;
                 if (1..point_count).contains(&mesh.tex_coords.len()) {
@@ -66,33 +69,36 @@ pub(super) fn read(document: &Document, id: usize, notes: &mut Vec<String>) -> R
                 }
             }
             "meshvertexcolors" if !mesh.colors.is_empty() => {
-                notes.push("second colour layers are left out".into())
+                context.note("second colour layers are left out")
             }
             "meshvertexcolors" => {
-                mesh.colors = vec![Vec3::ONE; point_count];
-                let colors = numbers.list(|list| {
-                    Ok((list.index(point_count, "vertices")?, list.color()?, list.float()?))
-                })?;
-                if colors.iter().any(|&(_, _, alpha)| alpha < 1.0) {
-                    notes.push("the transparency of vertex colours is left out".into());
-                }
-                for (vertex, color, _) in colors {
-                    mesh.colors[vertex as usize] = color;
-                }
+                mesh.colors = read_colors(&mut numbers, point_count, context)?;
             }
             "meshmateriallist" => {
                 let count = numbers.whole()? as usize;
                 slots = numbers.list(|list| list.index(count.max(1), "materials"))?;
             }
-            "decldata" => read_declared(&mut numbers, &mut mesh, notes)?,
-            _ => notes.push("FVFData is left out".into()),
+            "decldata" => read_declared(&mut numbers, &mut mesh, context)?,
+            _ => context.note("FVFData is left out"),
         }
     }
 
+    mesh.parts = parts(&mesh, &faces, normal_faces.as_ref().unwrap_or(&faces), &slots, context);
+    Ok(mesh)
+}
+
+/// Sorts the faces by their slot in the material list.
+fn parts(
+    mesh: &Mesh,
+    faces: &[Vec<u32>],
+    normal_faces: &[Vec<u32>],
+    slots: &[u32],
+    context: &Context,
+) -> Vec<Part> {
     let mut parts = BTreeMap::<usize, Part>::new();
     for (index, face) in faces.iter().enumerate() {
         if face.len() < 3 {
-            notes.push("faces of fewer than three corners are left out".into());
+            context.note("faces of fewer than three corners are left out");
             continue;
         }
         // A short list's last material goes on to the end.
@@ -101,7 +107,7 @@ pub(super) fn read(document: &Document, id: usize, notes: &mut Vec<String>) -> R
         part.degrees.push(face.len() as u32);
         part.points.extend(face);
         if !mesh.normals.is_empty() {
-            part.normals.extend(&normal_faces.as_ref().unwrap_or(&faces)[index]);
+            part.normals.extend(&normal_faces[index]);
         }
         if !mesh.tex_coords.is_empty() {
             part.tex_coords.extend(face);
@@ -110,8 +116,25 @@ pub(super) fn read(document: &Document, id: usize, notes: &mut Vec<String>) -> R
             part.colors.extend(face);
         }
     }
-    mesh.parts = parts.into_values().collect();
-    Ok(mesh)
+    parts.into_values().collect()
+}
+
+/// A colour for each point; those that the list skips are white.
+fn read_colors(
+    numbers: &mut Numbers,
+    point_count: usize,
+    context: &Context,
+) -> Result<Vec<Vec3>, Error> {
+    let listed = numbers
+        .list(|list| Ok((list.index(point_count, "vertices")?, list.color()?, list.float()?)))?;
+    if listed.iter().any(|&(_, _, alpha)| alpha < 1.0) {
+        context.note("the transparency of vertex colours is left out");
+    }
+    let mut colors = vec![Vec3::ONE; point_count];
+    for (point, color, _) in listed {
+        colors[point as usize] = color;
+    }
+    Ok(colors)
 }
 
 /// Faces, turned from clockwise to counter-clockwise. The first corner stays, and with it the fan.
@@ -133,11 +156,7 @@ fn tex_coord([u, v]: [f32; 2]) -> Vec2 {
 }
 
 /// DeclData: a vertex layout, and the vertices' bits as integers. It fills what is still empty.
-fn read_declared(
-    numbers: &mut Numbers,
-    mesh: &mut Mesh,
-    notes: &mut Vec<String>,
-) -> Result<(), Error> {
+fn read_declared(numbers: &mut Numbers, mesh: &mut Mesh, context: &Context) -> Result<(), Error> {
     let elements = numbers.list(|element| {
         let kind = element.index(WORDS_OF_TYPE.len(), "vertex element types")? as usize;
         let (_method, usage, _layer) = (element.whole()?, element.whole()?, element.whole()?);
@@ -166,7 +185,7 @@ fn read_declared(
                 let color = |[_, rgb @ ..]: [u8; 4]| Vec3::from(rgb.map(f32::from)) / 255.0;
                 mesh.colors = values.map(|bits| color(bits[0].to_be_bytes())).collect();
             }
-            (_, TEX_COORD) => notes.push(SECOND_LAYER.into()),
+            (_, TEX_COORD) => context.note(SECOND_LAYER),
             _ => {}
         }
         start += WORDS_OF_TYPE[kind];
@@ -174,11 +193,8 @@ fn read_declared(
     Ok(())
 }
 
-pub(super) fn material(
-    document: &Document,
-    id: usize,
-    notes: &mut Vec<String>,
-) -> Result<Material, Error> {
+pub(super) fn material(document: &Document, id: usize) -> Result<Material, Error> {
+    let context = document.context();
     let mut numbers = document.numbers(id)?;
     let (diffuse, alpha, power) = (numbers.color()?, numbers.float()?, numbers.float()?);
     let (specular, emissive) = (numbers.color()?, numbers.color()?);
@@ -195,14 +211,17 @@ pub(super) fn material(
     for child in
         document.children(id, &["texturefilename", "normalmapfilename", "effectinstance"])?
     {
+        document.spend(child, ITEM)?;
         let child = &document.objects[child];
-        let url = child.strings.first().map_or_else(String::new, |path| relative_url(path));
+        let Some(texture) = child.strings.first().and_then(|path| Texture::at(path, context))
+        else {
+            continue;
+        };
         match child.template.as_str() {
-            _ if url.is_empty() => {}
-            "normalmapfilename" => notes.push("normal maps are left out".into()),
-            "effectinstance" => notes.push("shader effects are left out".into()),
-            _ if material.texture.is_some() => notes.push(SECOND_LAYER.into()),
-            _ => material.texture = Some(Texture { url, ..Texture::default() }),
+            "normalmapfilename" => context.note("normal maps are left out"),
+            "effectinstance" => context.note("shader effects are left out"),
+            _ if material.texture.is_some() => context.note(SECOND_LAYER),
+            _ => material.texture = Some(texture),
         }
     }
     Ok(material)

@@ -13,27 +13,30 @@ mod token;
 use glam::{Mat4, Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::Error;
+use crate::budget::ITEM;
+use crate::context::Context;
 use crate::model::{Instance, Joint, Model, Node, Skin};
-use crate::{Error, Options};
+
 use document::Document;
 use token::Source;
 
 const MIRROR: Vec3 = Vec3::new(1.0, 1.0, -1.0);
 
-pub(crate) fn matches(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"xof ")
+pub(crate) fn matches(head: &str) -> bool {
+    head.trim_ascii_start().as_bytes().starts_with(token::MAGIC)
 }
 
-pub(crate) fn read(bytes: &[u8], _options: &Options) -> Result<Model, Error> {
-    let source = Source::new(bytes)?;
-    let mut model = Model::default();
-    let document = Document::parse(&source, &mut model.notes)?;
+pub(crate) fn read(file: &[u8], context: &Context) -> Result<Model, Error> {
+    let source = Source::new(file, context)?;
+
+    let document = Document::parse(&source)?;
     let frames: Vec<_> = (0..document.objects.len())
         .filter(|&id| document.objects[id].template == "frame")
         .collect();
     let mut reader = Reader {
         document: &document,
-        model,
+        model: Model::default(),
         nodes: frames.iter().enumerate().map(|(node, &frame)| (frame, node)).collect(),
         meshes: FxHashMap::default(),
         materials: FxHashMap::default(),
@@ -48,18 +51,18 @@ pub(crate) fn read(bytes: &[u8], _options: &Options) -> Result<Model, Error> {
     }
     reader.add_roots()?;
     animation::read(&document, &reader.nodes, &mut reader.model)?;
-    show_if_invisible(&mut reader.model);
+    show_if_invisible(&mut reader.model, context);
     Ok(reader.model)
 }
 
 /// Direct3D ignores alpha unless a program asks for blending, so some exporters leave it zero.
-fn show_if_invisible(model: &mut Model) {
+fn show_if_invisible(model: &mut Model, context: &Context) {
     let materials = &mut model.materials;
     if !materials.is_empty() && materials.iter().all(|material| material.transparency == 1.0) {
         for material in materials {
             material.transparency = 0.0;
         }
-        model.notes.push("every material has an alpha of zero; they are made opaque".into());
+        context.note("every material has an alpha of zero; they are made opaque");
     }
 }
 
@@ -115,16 +118,17 @@ impl Reader<'_> {
 
     fn instance(&mut self, id: usize) -> Result<Instance, Error> {
         let (document, model) = (self.document, &mut self.model);
+        document.spend(id, ITEM)?;
         let mesh = *self.meshes.entry(id).or_insert(model.meshes.len());
         if mesh == model.meshes.len() {
-            model.meshes.push(mesh::read(document, id, &mut model.notes)?);
+            model.meshes.push(mesh::read(document, id)?);
         }
         let mut materials = Vec::new();
         if let Some(list) = document.children(id, &["meshmateriallist"])?.pop() {
             for entry in document.children(list, &["material"])? {
                 let material = *self.materials.entry(entry).or_insert(model.materials.len());
                 if material == model.materials.len() {
-                    model.materials.push(mesh::material(document, entry, &mut model.notes)?);
+                    model.materials.push(mesh::material(document, entry)?);
                 }
                 materials.push(Some(material));
             }
@@ -149,9 +153,7 @@ impl Reader<'_> {
                 Some(frame) => {
                     joints.push(Joint { node: self.nodes[&frame], inverse_bind, weights })
                 }
-                None => {
-                    self.model.notes.push("weights of bones that do not exist are left out".into())
-                }
+                None => document.context().note("weights of bones that do not exist are left out"),
             }
         }
         Ok((!joints.is_empty()).then_some(Skin { joints }))

@@ -8,21 +8,18 @@ use nom::number::complete::{le_u16, le_u32};
 
 use super::token::HEADER_BYTES;
 use crate::Error;
+use crate::context::Context;
 
 const WINDOW_BYTES: usize = 1 << 15;
-const MAX_INFLATED_BYTES: usize = 1 << 28;
+const BLOCK_VALUES: usize = 128;
 
 /// The file with its header as it is, and the rest inflated. Memory is taken block by block.
-pub(super) fn inflate(file: &[u8]) -> Result<Vec<u8>, Error> {
+pub(super) fn inflate(file: &[u8], context: &Context) -> Result<Vec<u8>, Error> {
     let (header, body) = file.split_at(HEADER_BYTES);
     let (mut rest, total) = le_u32::<_, ()>(body)
         .map_err(|_| Error::at_byte(HEADER_BYTES, "the file ends before its inflated size"))?;
     let total = total as usize;
-    if total > MAX_INFLATED_BYTES {
-        let cause =
-            format!("the file claims {total} inflated bytes; the limit is {MAX_INFLATED_BYTES}");
-        return Err(Error::at_byte(HEADER_BYTES, cause));
-    }
+    context.check_unpacked(total, |cause| Error::at_byte(HEADER_BYTES, cause))?;
     let mut inflated = header.to_vec();
     let mut inflater = Decompress::new(false);
     while inflated.len() < total {
@@ -37,6 +34,8 @@ pub(super) fn inflate(file: &[u8]) -> Result<Vec<u8>, Error> {
         if size == 0 || start + size > total {
             return Err(fault("a compressed block does not fit the file's inflated size"));
         }
+        // However small a block is, its window is copied.
+        context.budget.spend(BLOCK_VALUES, |cause| fault(&format!("the file {cause}")))?;
         inflater.reset(false);
         let window = &inflated[start.saturating_sub(WINDOW_BYTES).max(HEADER_BYTES)..];
         let is_primed = window.is_empty() || inflater.set_dictionary(window).is_ok();

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use nom::branch::alt;
-use nom::bytes::complete::{is_a, is_not, tag, take, take_till};
+use nom::bytes::complete::{is_not, tag, take, take_till, take_till1, take_while1};
 use nom::combinator::{opt, value};
 use nom::multi::{length_data, many0_count};
 use nom::number::complete::{le_f32, le_f64, le_u16, le_u32};
@@ -14,11 +14,16 @@ use nom::sequence::delimited;
 use nom::{IResult, Parser};
 
 use super::mszip;
-use crate::Error;
+use crate::context::Context;
+use crate::{Error, encoding};
 
+pub(super) const MAGIC: &[u8] = b"xof ";
 pub(super) const HEADER_BYTES: usize = 16;
 const ENCODING_AT: usize = 8;
 const FLOAT_BITS_AT: usize = 12;
+
+/// What a token counts as.
+const TOKEN_VALUES: usize = 2;
 
 const NAME: u16 = 1;
 const STRING: u16 = 2;
@@ -38,8 +43,13 @@ const FIRST_TYPE: u16 = 40;
 const LAST_TYPE: u16 = 51;
 const ARRAY: u16 = 52;
 
-const SEPARATORS: &str = " \t\r\n\x0c\x1a\0,;";
-const WORD_ENDS: &str = " \t\r\n\x0c\x1a\0,;{}[]<\"#/";
+fn is_separator(byte: u8) -> bool {
+    byte.is_ascii_whitespace() || matches!(byte, b',' | b';' | b'\0' | b'\x1a')
+}
+
+fn ends_word(byte: u8) -> bool {
+    is_separator(byte) || matches!(byte, b'{' | b'}' | b'[' | b']' | b'<' | b'"' | b'#' | b'/')
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {
@@ -55,29 +65,42 @@ pub(super) enum Token<'a> {
     End,
 }
 
-/// A file, inflated if need be.
+/// A file, inflated if need be, and in UTF-8 if it is text.
 pub(super) struct Source<'a> {
-    bytes: Cow<'a, [u8]>,
+    pub context: &'a Context<'a>,
     pub is_text: bool,
+    bytes: Cow<'a, [u8]>,
+    /// Where the header ends.
+    body_start: usize,
+    is_inflated: bool,
     has_doubles: bool,
 }
 
 impl<'a> Source<'a> {
-    pub fn new(file: &'a [u8]) -> Result<Self, Error> {
-        if file.len() < HEADER_BYTES {
-            return Err(Error::at_byte(file.len(), "the file ends in its header"));
-        }
-        let has_doubles = match &file[FLOAT_BITS_AT..HEADER_BYTES] {
+    pub fn new(file: &'a [u8], context: &'a Context<'a>) -> Result<Self, Error> {
+        let as_text = |file| match encoding::file_text(file, None, context) {
+            Cow::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
+            Cow::Owned(text) => Cow::Owned(text.into_bytes()),
+        };
+        // Only a file that an editor has saved can have anything before its header.
+        let kind = file.get(ENCODING_AT..FLOAT_BITS_AT).filter(|_| file.starts_with(MAGIC));
+        let mut bytes =
+            if kind.is_none_or(|kind| kind == b"txt ") { as_text(file) } else { file.into() };
+        let start = bytes.len() - bytes.trim_ascii_start().len();
+        let header = bytes[start..].first_chunk::<HEADER_BYTES>().copied();
+        let header =
+            header.ok_or_else(|| Error::at_byte(file.len(), "the file ends in its header"))?;
+        let has_doubles = match &header[FLOAT_BITS_AT..] {
             b"0032" => false,
             b"0064" => true,
-            _ => {
-                return Err(Error::at_byte(FLOAT_BITS_AT, "floats must have 32 or 64 bits"));
-            }
+            _ => return Err(Error::at_byte(FLOAT_BITS_AT, "floats must have 32 or 64 bits")),
         };
-        let encoding = &file[ENCODING_AT..FLOAT_BITS_AT];
-        let bytes = match encoding {
-            b"txt " | b"bin " => Cow::Borrowed(file),
-            b"tzip" | b"bzip" => Cow::Owned(mszip::inflate(file)?),
+        let (is_text, is_inflated) = match (&header[ENCODING_AT..FLOAT_BITS_AT], kind) {
+            (b"txt ", _) => (true, false),
+            (_, None) => return Err(Error::at_byte(0, "a binary file has been saved as text")),
+            (b"bin ", _) => (false, false),
+            (b"tzip", _) => (true, true),
+            (b"bzip", _) => (false, true),
             _ => {
                 return Err(Error::at_byte(
                     ENCODING_AT,
@@ -85,16 +108,38 @@ impl<'a> Source<'a> {
                 ));
             }
         };
-        Ok(Self { bytes, is_text: encoding[0] == b't', has_doubles })
+        if is_inflated {
+            bytes = mszip::inflate(file, context)?.into();
+            if is_text {
+                bytes = encoding::file_text(&bytes, None, context).into_owned().into_bytes().into();
+            }
+        }
+        let body_start = bytes.len().min(start + HEADER_BYTES);
+        Ok(Self { context, is_text, bytes, body_start, is_inflated, has_doubles })
+    }
+
+    /// A name or a string.
+    pub fn text(&self, bytes: &[u8]) -> String {
+        let bytes = bytes.strip_suffix(&[0]).unwrap_or(bytes);
+        if self.is_text {
+            encoding::cut(&String::from_utf8_lossy(bytes)).into()
+        } else {
+            encoding::string(bytes, self.context)
+        }
+    }
+
+    /// Counts the work that the data at `offset` asks for.
+    pub fn spend(&self, offset: usize, values: usize) -> Result<(), Error> {
+        self.context.budget.spend(values, |cause| self.error(offset, format!("the object {cause}")))
     }
 
     pub fn error(&self, offset: usize, cause: impl Into<String>) -> Error {
         let mut cause = cause.into();
-        if matches!(self.bytes, Cow::Owned(_)) {
+        if self.is_inflated {
             cause.push_str(" (counted in the inflated file)");
         }
         if self.is_text {
-            Error::at_line(self.bytes[..offset].split(|&byte| byte == b'\n').count(), cause)
+            Error::at_line(memchr::memchr_iter(b'\n', &self.bytes[..offset]).count() + 1, cause)
         } else {
             Error::at_byte(offset, cause)
         }
@@ -103,8 +148,8 @@ impl<'a> Source<'a> {
     pub fn tokens(&self) -> Tokens<'_> {
         Tokens {
             source: self,
-            rest: &self.bytes[HEADER_BYTES..],
-            offset: HEADER_BYTES,
+            rest: &self.bytes[self.body_start..],
+            offset: self.body_start,
             list: (INTEGER_LIST, 0),
         }
     }
@@ -126,6 +171,7 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn next(&mut self) -> Result<Token<'a>, Error> {
+        self.source.spend(self.offset, TOKEN_VALUES)?;
         if self.source.is_text { self.next_text() } else { self.next_binary() }
     }
 
@@ -146,9 +192,8 @@ impl<'a> Tokens<'a> {
     }
 
     fn next_text(&mut self) -> Result<Token<'a>, Error> {
-        let comment =
-            (alt((tag("#"), tag("//"))), take_till(|byte| byte == b'\n' || byte == b'\r'));
-        self.parse(many0_count(alt((value((), is_a(SEPARATORS)), value((), comment)))))?;
+        let comment = (alt((tag("#"), tag("//"))), take_till(|byte| byte == b'\n'));
+        self.parse(many0_count(alt((value((), take_while1(is_separator)), value((), comment)))))?;
         if !self.begin() {
             return Ok(Token::End);
         }
@@ -209,11 +254,11 @@ impl<'a> Tokens<'a> {
 }
 
 fn word(input: &[u8]) -> IResult<&[u8], Token<'_>, ()> {
-    let (rest, word) = is_not(WORD_ENDS)(input)?;
+    let (rest, word) = take_till1(ends_word)(input)?;
     // Microsoft's C library prints what is not a number as 1.#QNAN0 or -1.#IND00: no comment.
     if word.ends_with(b"1.") {
         let kinds = alt((tag("#QNAN"), tag("#SNAN"), tag("#IND"), tag("#INF")));
-        if let (rest, Some(_)) = opt((kinds, opt(is_not(WORD_ENDS)))).parse(rest)? {
+        if let (rest, Some(_)) = opt((kinds, opt(take_till1(ends_word)))).parse(rest)? {
             return Ok((rest, Token::Number(f64::NAN)));
         }
     }

@@ -7,16 +7,18 @@
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 use glam::{Quat, Vec3};
-use nom::bytes::complete::take;
-use nom::number::complete::le_i32;
 
-use super::chunk::Chunk;
 use crate::Error;
+use crate::context::Context;
+use crate::cursor::Cursor;
 use crate::model::Keys;
 
 /// 3D Studio's rate; files do not state one.
 pub(super) const FRAMES_PER_SECOND: f32 = 30.0;
 
+/// What a sample counts as, to work out and to write.
+const SAMPLE_VALUES: usize = 16;
+const RESERVED_BYTES: usize = 8;
 const REPEATS: u16 = 0b10;
 /// Repeats, and is smooth where it does.
 const LOOPS: u16 = 0b11;
@@ -30,7 +32,7 @@ pub(super) trait Value: Copy + PartialEq {
     /// The longest step between two samples.
     const MAX_STEP: f32;
     /// A key's value, and the step that led to it.
-    fn read(chunk: &mut Chunk, before: Option<Self>) -> Result<(Self, Vec3), Error>;
+    fn read(chunk: &mut Cursor, before: Option<Self>) -> Result<(Self, Vec3), Error>;
     fn moved(self, step: Vec3) -> Self;
     /// The step that was meant by one that takes so many frames.
     fn meant(step: Vec3, _frames: f32) -> Vec3 {
@@ -41,8 +43,8 @@ pub(super) trait Value: Copy + PartialEq {
 impl Value for Vec3 {
     const MAX_STEP: f32 = f32::INFINITY;
 
-    fn read(chunk: &mut Chunk, before: Option<Self>) -> Result<(Self, Vec3), Error> {
-        let value = chunk.vector()?;
+    fn read(chunk: &mut Cursor, before: Option<Self>) -> Result<(Self, Vec3), Error> {
+        let value = chunk.vec3()?;
         Ok((value, value - before.unwrap_or(value)))
     }
 
@@ -54,8 +56,8 @@ impl Value for Vec3 {
 impl Value for f32 {
     const MAX_STEP: f32 = f32::INFINITY;
 
-    fn read(chunk: &mut Chunk, before: Option<Self>) -> Result<(Self, Vec3), Error> {
-        let value = chunk.float()?;
+    fn read(chunk: &mut Cursor, before: Option<Self>) -> Result<(Self, Vec3), Error> {
+        let value = chunk.f32()?;
         Ok((value, Vec3::X * (value - before.unwrap_or(value))))
     }
 
@@ -67,9 +69,9 @@ impl Value for f32 {
 impl Value for Quat {
     const MAX_STEP: f32 = FRAC_PI_2;
 
-    fn read(chunk: &mut Chunk, before: Option<Self>) -> Result<(Self, Vec3), Error> {
+    fn read(chunk: &mut Cursor, before: Option<Self>) -> Result<(Self, Vec3), Error> {
         // Stored angles are clockwise.
-        let step = -chunk.float()? * chunk.vector()?.normalize_or_zero();
+        let step = -chunk.f32()? * chunk.vec3()?.normalize_or_zero();
         Ok((before.unwrap_or(Self::IDENTITY).moved(step), step))
     }
 
@@ -105,16 +107,22 @@ struct Key<T> {
 }
 
 /// The frames that are played, and how finely.
-pub(super) struct Sampling {
+pub(super) struct Sampling<'a> {
     pub start: f32,
     pub end: f32,
-    pub fps: f32,
-    /// How many more samples the file may ask for.
-    pub budget: f32,
+    pub context: &'a Context<'a>,
+}
+
+impl Sampling<'_> {
+    /// Counts samples that the track at `source` is about to take.
+    pub fn spend(&self, samples: f32, source: Cursor) -> Result<(), Error> {
+        let values = (samples as usize).saturating_mul(SAMPLE_VALUES);
+        source.spend(values, "the track has too many samples, and", self.context)
+    }
 }
 
 pub(super) struct Curve<'a, T> {
-    source: Chunk<'a>,
+    source: Cursor<'a>,
     /// Never empty, and in strict order of frames.
     keys: Vec<Key<T>>,
     repeats: bool,
@@ -122,19 +130,19 @@ pub(super) struct Curve<'a, T> {
 
 impl<'a, T: Value> Curve<'a, T> {
     /// `None` for a track without keys.
-    pub fn read(source: Chunk<'a>) -> Result<Option<Self>, Error> {
+    pub fn read(source: Cursor<'a>) -> Result<Option<Self>, Error> {
         let mut chunk = source;
-        let mode = chunk.word()?;
-        let _reserved = chunk.parse(take(8usize))?;
+        let mode = chunk.u16()?;
+        let _reserved = chunk.take(RESERVED_BYTES, "a track's header")?;
         let mut keys: Vec<Key<T>> = Vec::new();
-        for _ in 0..chunk.long()? {
+        for _ in 0..chunk.u32()? {
             let start = chunk;
-            let frame = chunk.parse(le_i32)? as f32;
-            let present = chunk.word()?;
+            let frame = chunk.i32()? as f32;
+            let present = chunk.u16()?;
             let mut settings = [0.0; 5];
             for (bit, setting) in settings.iter_mut().enumerate() {
                 if present >> bit & 1 != 0 {
-                    *setting = chunk.float()?.clamp(-1.0, 1.0);
+                    *setting = chunk.f32()?.clamp(-1.0, 1.0);
                 }
             }
             let [tension, continuity, bias, ease_to, ease_from] = settings;
@@ -190,23 +198,22 @@ impl<'a, T: Value> Curve<'a, T> {
     }
 
     /// Keys that straight lines can join, or `None` if the value never changes.
-    pub fn sample(&self, sampling: &mut Sampling) -> Result<Option<Keys<T>>, Error> {
+    pub fn sample(&self, sampling: &Sampling) -> Result<Option<Keys<T>>, Error> {
         let (start, end) = (sampling.start, sampling.end);
         if end <= start || self.keys[1..].iter().all(|key| key.step == Vec3::ZERO) {
             return Ok(None);
         }
         let period = self.last_frame() - self.keys[0].frame;
         let rounds = if self.repeats { ((end - self.keys[0].frame) / period).ceil() } else { 1.0 };
+        let spans = self.keys.iter().zip(&self.keys[1..]);
+        let spans: Vec<_> = spans
+            .map(|(from, to)| (from, to, from.pieces(to, sampling.context.options.fps)))
+            .collect();
+        let pieces_a_round: f64 = spans.iter().map(|&(_, _, pieces)| f64::from(pieces)).sum();
+        sampling.spend(rounds * pieces_a_round as f32, self.source)?;
         let mut samples = vec![(0.0, self.at(start))];
         for round in 0..rounds as usize {
-            for (from, to) in self.keys.iter().zip(&self.keys[1..]) {
-                let pieces = from.pieces(to, sampling.fps);
-                sampling.budget -= pieces;
-                if sampling.budget < 0.0 {
-                    return Err(self
-                        .source
-                        .error("the track needs too many samples; a lower fps may help"));
-                }
+            for &(from, to, pieces) in &spans {
                 // Only the first key of a round is not also the end of a span.
                 let first_piece = usize::from(from.frame != self.keys[0].frame);
                 for piece in first_piece..=pieces as usize {

@@ -4,13 +4,15 @@
 //! It names its parent by id; in old files, which have none, a node's id is its place in the list.
 
 use glam::{Mat3, Mat4, Quat, Vec3};
-use nom::number::complete::le_i32;
 use rustc_hash::FxHashMap;
 
-use super::chunk::Chunk;
+use super::chunk::{self, Chunk};
 use super::curve::{Curve, FRAMES_PER_SECOND, Sampling};
+use crate::Error;
+use crate::budget::ITEM;
+use crate::context::Context;
+use crate::cursor::Cursor;
 use crate::model::{Channel, Clip, Keys, Model, Node, Track};
-use crate::{Error, Options};
 
 const AMBIENT_NODE: u16 = 0xB001;
 const OBJECT_NODE: u16 = 0xB002;
@@ -33,10 +35,6 @@ const NODE_ID: u16 = 0xB030;
 const NO_PARENT: u16 = 0xFFFF;
 const DUMMY: &str = "$$$DUMMY";
 
-/// Samples that any file may ask for, and those that each of its bytes adds.
-const FREE_SAMPLES: usize = 1 << 18;
-const SAMPLES_PER_BYTE: usize = 16;
-
 /// A node's wish to show an object.
 pub(super) struct Placement {
     pub node: usize,
@@ -50,8 +48,9 @@ struct Entry<'a> {
     object: String,
     instance: String,
     /// The parent's id, and where the file gives it.
-    parent: Option<(usize, Chunk<'a>)>,
+    parent: Option<(usize, Cursor<'a>)>,
     kind: u16,
+    source: Cursor<'a>,
     pivot: Vec3,
     position: Option<Curve<'a, Vec3>>,
     rotation: Option<Curve<'a, Quat>>,
@@ -63,25 +62,24 @@ struct Entry<'a> {
 /// Fills a model that has no nodes yet with the hierarchy and its clip.
 pub(super) fn read(
     chunks: &[Chunk],
-    file_length: usize,
-    options: &Options,
     model: &mut Model,
+    context: &Context,
 ) -> Result<Vec<Placement>, Error> {
     let (mut entries, mut segment) = (Vec::new(), None);
-    for mut chunk in chunks.iter().copied() {
-        match chunk.id {
+    for (id, mut chunk) in chunks.iter().copied() {
+        match id {
             AMBIENT_NODE..=SPOTLIGHT_NODE => {
-                entries.push(Entry::read(chunk, entries.len(), &mut model.notes)?)
+                chunk.spend(2 * ITEM, "a node", context)?;
+                entries.push(Entry::read((id, chunk), entries.len(), context)?);
             }
-            SEGMENT => segment = Some((chunk.parse(le_i32)? as f32, chunk.parse(le_i32)? as f32)),
+            SEGMENT => segment = Some((chunk.i32()? as f32, chunk.i32()? as f32)),
             _ => {}
         }
     }
     let (start, end) = segment
         .filter(|(start, end)| start < end)
         .unwrap_or_else(|| (0.0, entries.iter().map(Entry::last_frame).fold(0.0, f32::max)));
-    let budget = (FREE_SAMPLES + SAMPLES_PER_BYTE * file_length) as f32;
-    let mut sampling = Sampling { start, end, fps: options.fps, budget };
+    let sampling = Sampling { start, end, context };
 
     model.nodes = entries.iter().map(|entry| entry.node(start)).collect();
     let mut tracks = Vec::new();
@@ -89,18 +87,18 @@ pub(super) fn read(
         entries.iter().map(|entry| ((entry.kind, &entry.object), entry)).collect();
     for node in link(&entries, model)? {
         let entry = &entries[node];
-        let mut channels = entry.channels(&mut sampling)?;
+        let mut channels = entry.channels(&sampling)?;
         if let Some(target) =
             entry.target_kind().and_then(|kind| targets.get(&(kind, &entry.object)))
         {
             if target.parent.map(|(id, _)| id) != entry.parent.map(|(id, _)| id) {
-                model.notes.push(format!(
+                context.note(format!(
                     "{:?} is aimed as if its target had the same parent",
                     entry.object
                 ));
             }
             model.nodes[node].transform *= Mat4::from_quat(entry.aim(target, start));
-            channels.extend(entry.aim_keys(target, &mut sampling)?.map(Channel::Rotation));
+            channels.extend(entry.aim_keys(target, &sampling)?.map(Channel::Rotation));
         }
         tracks.extend(channels.into_iter().map(|channel| Track { node, channel }));
     }
@@ -148,28 +146,28 @@ fn link(entries: &[Entry], model: &mut Model) -> Result<Vec<usize>, Error> {
 }
 
 impl<'a> Entry<'a> {
-    fn read(tag: Chunk<'a>, ordinal: usize, notes: &mut Vec<String>) -> Result<Self, Error> {
-        let mut entry = Self { id: ordinal, kind: tag.id, ..Self::default() };
-        for mut chunk in tag.children()? {
-            match chunk.id {
-                NODE_ID => entry.id = chunk.word()?.into(),
+    fn read((kind, tag): Chunk<'a>, ordinal: usize, context: &Context) -> Result<Self, Error> {
+        let mut entry = Self { id: ordinal, kind, source: tag, ..Self::default() };
+        for (id, mut chunk) in chunk::children(tag)? {
+            match id {
+                NODE_ID => entry.id = chunk.u16()?.into(),
                 HEADER => {
-                    entry.object = chunk.name()?;
-                    let _flags = chunk.long()?;
+                    entry.object = chunk.string(context);
+                    let _flags = chunk.u32()?;
                     let place = chunk;
-                    let parent = chunk.word()?;
+                    let parent = chunk.u16()?;
                     entry.parent = (parent != NO_PARENT).then_some((parent.into(), place));
                 }
-                INSTANCE_NAME => entry.instance = chunk.name()?,
-                PIVOT => entry.pivot = chunk.vector()?,
+                INSTANCE_NAME => entry.instance = chunk.string(context),
+                PIVOT => entry.pivot = chunk.vec3()?,
                 POSITION_TRACK => entry.position = Curve::read(chunk)?,
                 ROTATION_TRACK => entry.rotation = Curve::read(chunk)?,
                 SCALE_TRACK => entry.scale = Curve::read(chunk)?,
                 ROLL_TRACK => entry.roll = Curve::read(chunk)?,
                 MORPH_TRACK | HIDE_TRACK => {
-                    let _header = (chunk.word()?, chunk.long()?, chunk.long()?);
-                    if chunk.long()? > 0 {
-                        notes.push("morph and hide tracks are left out".into());
+                    let _header = (chunk.u16()?, chunk.u32()?, chunk.u32()?);
+                    if chunk.u32()? > 0 {
+                        context.note("morph and hide tracks are left out");
                     }
                 }
                 _ => {}
@@ -213,17 +211,10 @@ impl<'a> Entry<'a> {
             * Quat::from_rotation_z(roll.to_radians())
     }
 
-    fn aim_keys(
-        &self,
-        target: &Self,
-        sampling: &mut Sampling,
-    ) -> Result<Option<Keys<Quat>>, Error> {
+    fn aim_keys(&self, target: &Self, sampling: &Sampling) -> Result<Option<Keys<Quat>>, Error> {
         let seconds = (sampling.end - sampling.start) / FRAMES_PER_SECOND;
-        let pieces = (seconds * sampling.fps).ceil();
-        sampling.budget -= pieces;
-        if sampling.budget < 0.0 {
-            return Err(Error::new(format!("aiming {:?} needs too many samples", self.object)));
-        }
+        let pieces = (seconds * sampling.context.options.fps).ceil();
+        sampling.spend(pieces, self.source)?;
         let keys: Keys<_> = (0..=pieces as usize)
             .map(|piece| seconds * piece as f32 / pieces.max(1.0))
             .map(|time| (time, self.aim(target, sampling.start + time * FRAMES_PER_SECOND)))
@@ -231,7 +222,7 @@ impl<'a> Entry<'a> {
         Ok(keys.iter().any(|key| key.1 != keys[0].1).then_some(keys))
     }
 
-    fn channels(&self, sampling: &mut Sampling) -> Result<Vec<Channel>, Error> {
+    fn channels(&self, sampling: &Sampling) -> Result<Vec<Channel>, Error> {
         let mut channels = Vec::new();
         if let Some(curve) = &self.position {
             channels.extend(curve.sample(sampling)?.map(Channel::Translation));

@@ -1,11 +1,13 @@
 //! The material editor's entries.
 
 use glam::{Vec2, Vec3};
-use nom::number::complete::{le_i16, le_u8};
 
-use super::chunk::Chunk;
+use super::chunk;
 use crate::Error;
-use crate::model::{Material, Texture, TextureTransform};
+use crate::context::Context;
+use crate::cursor::Cursor;
+use crate::model::Material;
+use crate::texture::{Texture, TextureTransform};
 
 const COLOR_FLOATS: u16 = 0x0010;
 const COLOR_BYTES: u16 = 0x0011;
@@ -46,12 +48,12 @@ const OTHER_MAPS: [(u16, &str); 7] = [
 ];
 
 /// The material, and whether it makes faces flat whatever their smoothing groups.
-pub(super) fn read(entry: Chunk, notes: &mut Vec<String>) -> Result<(Material, bool), Error> {
+pub(super) fn read(entry: Cursor, context: &Context) -> Result<(Material, bool), Error> {
     let mut material = Material::default();
     let (mut ambient, mut strength, mut glow, mut faceted) = (None, 1.0, 0.0, false);
-    for mut chunk in entry.children()? {
-        match chunk.id {
-            NAME => material.name = chunk.name()?,
+    for (id, mut chunk) in chunk::children(entry)? {
+        match id {
+            NAME => material.name = chunk.string(context),
             AMBIENT => ambient = color(chunk)?,
             DIFFUSE => material.diffuse = color(chunk)?,
             SPECULAR => material.specular = color(chunk)?,
@@ -60,11 +62,12 @@ pub(super) fn read(entry: Chunk, notes: &mut Vec<String>) -> Result<(Material, b
             TRANSPARENCY => material.transparency = share(chunk)?,
             TWO_SIDED => material.two_sided = true,
             SELF_ILLUMINATION => glow = share(chunk)?,
-            SHADING => faceted = chunk.word()? == FLAT_SHADING,
-            TEXTURE => material.texture = texture(chunk)?,
-            other => {
-                let map = OTHER_MAPS.iter().find(|(id, _)| *id == other);
-                notes.extend(map.map(|(_, maps)| format!("{maps} are left out")));
+            SHADING => faceted = chunk.u16()? == FLAT_SHADING,
+            TEXTURE => material.texture = texture(chunk, context)?,
+            _ => {
+                if let Some((_, maps)) = OTHER_MAPS.iter().find(|map| map.0 == id) {
+                    context.note(format!("{maps} are left out"));
+                }
             }
         }
     }
@@ -78,13 +81,12 @@ pub(super) fn read(entry: Chunk, notes: &mut Vec<String>) -> Result<(Material, b
 }
 
 /// A colour may come twice; the first is the one meant for the screen.
-fn color(holder: Chunk) -> Result<Option<Vec3>, Error> {
-    for mut chunk in holder.children()? {
-        let color = match chunk.id {
-            COLOR_FLOATS | LINEAR_COLOR_FLOATS => chunk.vector()?,
+fn color(holder: Cursor) -> Result<Option<Vec3>, Error> {
+    for (id, mut chunk) in chunk::children(holder)? {
+        let color = match id {
+            COLOR_FLOATS | LINEAR_COLOR_FLOATS => chunk.vec3()?,
             COLOR_BYTES | LINEAR_COLOR_BYTES => {
-                let (red, green, blue) = chunk.parse((le_u8, le_u8, le_u8))?;
-                Vec3::from([red, green, blue].map(f32::from)) / 255.0
+                Vec3::from([chunk.u8()?, chunk.u8()?, chunk.u8()?].map(f32::from)) / 255.0
             }
             _ => continue,
         };
@@ -94,12 +96,12 @@ fn color(holder: Chunk) -> Result<Option<Vec3>, Error> {
 }
 
 /// A percentage, from 0 to 1.
-fn share(holder: Chunk) -> Result<f32, Error> {
-    for mut chunk in holder.children()? {
-        let share = match chunk.id {
-            PERCENT_WORD => f32::from(chunk.parse(le_i16)?) / 100.0,
+fn share(holder: Cursor) -> Result<f32, Error> {
+    for (id, mut chunk) in chunk::children(holder)? {
+        let share = match id {
+            PERCENT_WORD => f32::from(chunk.u16()? as i16) / 100.0,
             // Writers disagree on whether the whole is 1 or 100.
-            PERCENT_FLOAT => match chunk.float()? {
+            PERCENT_FLOAT => match chunk.f32()? {
                 percent if percent > 1.0 => percent / 100.0,
                 share => share,
             },
@@ -110,27 +112,27 @@ fn share(holder: Chunk) -> Result<f32, Error> {
     Ok(0.0)
 }
 
-fn texture(map: Chunk) -> Result<Option<Texture>, Error> {
-    let mut texture = Texture::default();
-    let (mut translation, mut rotation, mut scale) = (Vec2::ZERO, 0.0, Vec2::ONE);
-    for mut chunk in map.children()? {
-        match chunk.id {
-            MAP_FILE => texture.url = crate::url::relative_url(&chunk.name()?),
-            MAP_TILING => texture.clamp = [chunk.word()? & NO_TILING != 0; 2],
-            MAP_U_SCALE => scale.x = chunk.float()?,
-            MAP_V_SCALE => scale.y = chunk.float()?,
-            // Offsets move the picture, right and down, so the coordinates go the other way.
-            MAP_U_OFFSET => translation.x = -chunk.float()?,
-            MAP_V_OFFSET => translation.y = chunk.float()?,
-            MAP_ANGLE => rotation = chunk.float()?.to_radians(),
+fn texture(map: Cursor, context: &Context) -> Result<Option<Texture>, Error> {
+    let (mut path, mut clamp) = (String::new(), [false; 2]);
+    let (mut shift, mut rotation, mut scale) = (Vec2::ZERO, 0.0, Vec2::ONE);
+    for (id, mut chunk) in chunk::children(map)? {
+        match id {
+            MAP_FILE => path = chunk.string(context),
+            MAP_TILING => clamp = [chunk.u16()? & NO_TILING != 0; 2],
+            MAP_U_SCALE => scale.x = chunk.f32()?,
+            MAP_V_SCALE => scale.y = chunk.f32()?,
+            // These move the picture right, down and counter-clockwise, so the coordinates go the
+            // other way.
+            MAP_U_OFFSET => shift.x = -chunk.f32()?,
+            MAP_V_OFFSET => shift.y = chunk.f32()?,
+            MAP_ANGLE => rotation = -chunk.f32()?.to_radians(),
             _ => {}
         }
     }
     let scale = Vec2::select(scale.cmpeq(Vec2::ZERO), Vec2::ONE, scale);
-    if translation != Vec2::ZERO || rotation != 0.0 || scale != Vec2::ONE {
-        // VRML adds the centre before it turns and scales, so this is the picture's middle.
-        let center = Vec2::splat(-0.5);
-        texture.transform = Some(TextureTransform { translation, rotation, scale, center });
-    }
-    Ok((!texture.url.is_empty()).then_some(texture))
+    // Coordinates are shifted first, and then turned and scaled about the picture's middle.
+    let middle = Vec2::splat(0.5);
+    let offset = middle + scale * Vec2::from_angle(rotation).rotate(shift - middle);
+    let transform = TextureTransform::new(rotation, scale, offset);
+    Ok(Texture::at(&path, context).map(|texture| Texture { clamp, transform, ..texture }))
 }

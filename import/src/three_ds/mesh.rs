@@ -9,9 +9,10 @@ use std::f32::consts::PI;
 use glam::{Affine3A, Vec2, Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Palette;
-use super::chunk::Chunk;
+use super::{Palette, chunk};
 use crate::Error;
+use crate::context::Context;
+use crate::cursor::Cursor;
 use crate::model::{Mesh, Part};
 
 const VERTICES: u16 = 0x4110;
@@ -50,22 +51,21 @@ struct Face {
 impl Object {
     pub fn read(
         name: String,
-        mesh: Chunk,
+        mesh: Cursor,
         palette: &Palette,
-        notes: &mut Vec<String>,
+        context: &Context,
     ) -> Result<Self, Error> {
         let mut object = Self { name, ..Self::default() };
         let mut faces = None;
-        for mut chunk in mesh.children()? {
-            match chunk.id {
-                VERTICES => object.vertices = chunk.list(Chunk::vector)?,
+        for (id, mut chunk) in chunk::children(mesh)? {
+            match id {
+                VERTICES => object.vertices = chunk.short_list(Cursor::vec3)?,
                 FACES => faces = Some(chunk),
                 TEX_COORDS => {
-                    object.tex_coords =
-                        chunk.list(|pair| Ok(Vec2::new(pair.float()?, pair.float()?)))?;
+                    object.tex_coords = chunk.short_list(Cursor::vec2)?;
                 }
                 LOCAL_MATRIX => {
-                    let mut column = || chunk.vector().map(Into::into);
+                    let mut column = || chunk.vec3().map(Into::into);
                     object.local_matrix =
                         Affine3A::from_cols(column()?, column()?, column()?, column()?);
                 }
@@ -73,10 +73,10 @@ impl Object {
             }
         }
         if let Some(faces) = faces {
-            object.read_faces(faces, palette, notes)?;
+            object.read_faces(faces, palette, context)?;
         }
         if (1..object.vertices.len()).contains(&object.tex_coords.len()) {
-            notes.push("texture coordinates that do not cover their mesh are left out".into());
+            context.note("texture coordinates that do not cover their mesh are left out");
             object.tex_coords.clear();
         }
         Ok(object)
@@ -84,31 +84,34 @@ impl Object {
 
     fn read_faces(
         &mut self,
-        mut list: Chunk,
+        mut list: Cursor,
         palette: &Palette,
-        notes: &mut Vec<String>,
+        context: &Context,
     ) -> Result<(), Error> {
-        self.faces = list.list(|face| {
-            let mut vertex = || face.index(self.vertices.len(), "vertices");
+        self.faces = list.short_list(|face| {
+            let mut vertex =
+                || face.short_index(self.vertices.len(), "vertex").map(|vertex| vertex as usize);
             let vertices = [vertex()?, vertex()?, vertex()?];
-            let _edge_flags = face.word()?;
+            let _edge_flags = face.u16()?;
             Ok(Face { vertices, groups: 0, material: None })
         })?;
-        for mut chunk in list.children()? {
-            match chunk.id {
+        for (id, mut chunk) in chunk::children(list)? {
+            match id {
                 FACE_MATERIAL => {
-                    let name = chunk.name()?;
+                    let name = chunk.string(context);
                     let material = palette.by_name.get(&name).copied();
                     if material.is_none() {
-                        notes.push(format!("material {name:?} is used but not defined"));
+                        context.note(format!("material {name:?} is used but not defined"));
                     }
-                    for face in chunk.list(|face| face.index(self.faces.len(), "faces"))? {
-                        self.faces[face].material = material;
+                    for face in
+                        chunk.short_list(|face| face.short_index(self.faces.len(), "face"))?
+                    {
+                        self.faces[face as usize].material = material;
                     }
                 }
                 SMOOTHING => {
                     for face in &mut self.faces {
-                        face.groups = chunk.long()?;
+                        face.groups = chunk.u32()?;
                     }
                 }
                 _ => {}

@@ -14,8 +14,11 @@ mod mesh;
 use glam::{Affine3A, Mat4, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
+use crate::Error;
+use crate::budget::ITEM;
+use crate::context::Context;
+use crate::cursor::Cursor;
 use crate::model::{Instance, Model, Node};
-use crate::{Error, Options};
 use chunk::Chunk;
 use keyframer::Placement;
 use mesh::Object;
@@ -45,47 +48,54 @@ pub(crate) fn matches(bytes: &[u8]) -> bool {
         if [VERSION, EDITOR, KEYFRAMER].contains(&u16::from_le_bytes([low, high])))
 }
 
-pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Model, Error> {
+pub(crate) fn read(file: &[u8], context: &Context) -> Result<Model, Error> {
     let mut model = Model { to_world: Z_UP_TO_Y_UP, ..Model::default() };
     let (mut editor, mut keyframer) = (Vec::new(), Vec::new());
-    for chunk in Chunk::outermost(bytes)?.children()? {
-        match chunk.id {
-            EDITOR => editor.extend(chunk.children()?),
-            KEYFRAMER => keyframer.extend(chunk.children()?),
+    // Padding after the outermost chunk is ignored.
+    let (_, outermost) = chunk::next(&mut Cursor::new(file, context)?)?;
+    for (id, body) in chunk::children(outermost)? {
+        match id {
+            EDITOR => editor.extend(chunk::children(body)?),
+            KEYFRAMER => keyframer.extend(chunk::children(body)?),
             _ => {}
         }
     }
-    let objects = read_editor(&editor, &mut model)?;
-    let placements = keyframer::read(&keyframer, bytes.len(), options, &mut model)?;
-    place(&objects, placements, &mut model);
+    let objects = read_editor(&editor, &mut model, context)?;
+    let placements = keyframer::read(&keyframer, &mut model, context)?;
+    place(&objects, placements, &mut model, context)?;
     Ok(model)
 }
 
-fn read_editor(chunks: &[Chunk], model: &mut Model) -> Result<Vec<Object>, Error> {
+fn read_editor(
+    chunks: &[Chunk],
+    model: &mut Model,
+    context: &Context,
+) -> Result<Vec<Object>, Error> {
     let mut palette = Palette::default();
-    for &chunk in chunks.iter().filter(|chunk| chunk.id == MATERIAL) {
-        let (material, faceted) = material::read(chunk, &mut model.notes)?;
+    for &(_, chunk) in chunks.iter().filter(|&&(id, _)| id == MATERIAL) {
+        chunk.spend(ITEM, "a material", context)?;
+        let (material, faceted) = material::read(chunk, context)?;
         palette.by_name.insert(material.name.clone(), model.materials.len());
         palette.faceted.push(faceted);
         model.materials.push(material);
     }
     let mut objects = Vec::new();
-    for mut chunk in chunks.iter().copied() {
-        if chunk.id == MASTER_SCALE {
-            let scale = chunk.float()?;
+    for (id, mut chunk) in chunks.iter().copied() {
+        if id == MASTER_SCALE {
+            // It names no unit that programs agree on, so applying it could only surprise.
+            let scale = chunk.f32()?;
             if scale != 1.0 {
-                model
-                    .notes
-                    .push(format!("lengths are kept as stored; the master scale is {scale}"));
+                context.note(format!("lengths are kept as stored; the master scale is {scale}"));
             }
-        } else if chunk.id == NAMED_OBJECT {
-            let name = chunk.name()?;
+        } else if id == NAMED_OBJECT {
+            let name = chunk.string(context);
             let kinds = [TRIANGLE_MESH, LIGHT, CAMERA];
-            match chunk.children()?.into_iter().find(|body| kinds.contains(&body.id)) {
-                Some(body) if body.id == TRIANGLE_MESH => {
-                    objects.push(Object::read(name, body, &palette, &mut model.notes)?);
+            match chunk::children(chunk)?.into_iter().find(|(kind, _)| kinds.contains(kind)) {
+                Some((TRIANGLE_MESH, body)) => {
+                    body.spend(2 * ITEM, "an object", context)?;
+                    objects.push(Object::read(name, body, &palette, context)?);
                 }
-                Some(_) => model.notes.push("lights and cameras are left out".into()),
+                Some(_) => context.note("lights and cameras are left out"),
                 None => {}
             }
         }
@@ -94,7 +104,12 @@ fn read_editor(chunks: &[Chunk], model: &mut Model) -> Result<Vec<Object>, Error
 }
 
 /// Makes a mesh of each object, and hangs it from the nodes that show it.
-fn place(objects: &[Object], placements: Vec<Placement>, model: &mut Model) {
+fn place(
+    objects: &[Object],
+    placements: Vec<Placement>,
+    model: &mut Model,
+    context: &Context,
+) -> Result<(), Error> {
     // Exporters cut names to ten letters, so several objects may share one. Nodes take them in
     // turn, and further nodes are instances of the last.
     let mut by_name = FxHashMap::<&str, Vec<usize>>::default();
@@ -110,18 +125,19 @@ fn place(objects: &[Object], placements: Vec<Placement>, model: &mut Model) {
     let worlds = world_matrices(model);
     for Placement { node, object, pivot } in placements {
         let Some(namesakes) = by_name.get_mut(object.as_str()) else {
-            model.notes.push(format!("object {object:?} is placed but not defined"));
+            context.note(format!("object {object:?} is placed but not defined"));
             continue;
         };
         let mesh = namesakes[namesakes.len() - 1];
         namesakes.truncate((namesakes.len() - 1).max(1));
+        context.budget.spend(objects[mesh].materials.len(), |cause| {
+            Error::in_item("object", &object, cause)
+        })?;
         if !std::mem::replace(&mut is_placed[mesh], true) {
             to_local[mesh] = objects[mesh].to_local(worlds[node].transform_point3(-pivot));
         }
         if to_local[mesh].is_none() {
-            model
-                .notes
-                .push(format!("object {object:?} has a flat local matrix, and stays as stored"));
+            context.note(format!("object {object:?} has a flat local matrix, and stays as stored"));
         } else if pivot == Vec3::ZERO {
             model.nodes[node].instances.push(instance(mesh));
         } else {
@@ -149,6 +165,7 @@ fn place(objects: &[Object], placements: Vec<Placement>, model: &mut Model) {
             });
         }
     }
+    Ok(())
 }
 
 /// From each node's frame to the file's, at rest.

@@ -2,36 +2,28 @@
 //! hierarchy without cycles. The rest of the writer relies on it.
 
 use crate::Error;
+use crate::context::Context;
 use crate::model::{Channel, Clip, Instance, Keys, Mesh, Model};
-
-/// Viewers read nested nodes by recursion, and so does the writer.
-const DEEPEST: usize = 100;
 
 /// Nodes that the roots reach, each with its first parent and after it.
 pub(super) type Descent = Vec<(usize, Option<usize>)>;
 
-pub(super) fn check(model: &Model) -> Result<Descent, Error> {
-    let fault = |kind: &str, name: &str, cause| Error::new(format!("{kind} {name:?}: {cause}"));
+pub(super) fn check(model: &Model, context: &Context) -> Result<Descent, Error> {
     if !model.to_world.is_finite() {
         return Err(Error::new("the unit is not a finite number"));
     }
     for mesh in &model.meshes {
-        check_mesh(mesh).map_err(|cause| fault("mesh", &mesh.name, cause))?;
+        check_mesh(mesh).map_err(|cause| Error::in_item("mesh", &mesh.name, cause))?;
     }
     for node in &model.nodes {
         require(node.transform.is_finite(), "its transform is not finite")
             .and_then(|()| node.instances.iter().try_for_each(|one| check_instance(one, model)))
-            .map_err(|cause| fault("node", &node.name, cause))?;
+            .map_err(|cause| Error::in_item("node", &node.name, cause))?;
     }
     for clip in &model.clips {
-        check_clip(clip, model).map_err(|cause| fault("clip", &clip.name, cause))?;
+        check_clip(clip, model).map_err(|cause| Error::in_item("clip", &clip.name, cause))?;
     }
-    let mut walk =
-        Walk { model, heights: vec![Height::Unseen; model.nodes.len()], descent: Vec::new() };
-    for &root in &model.roots {
-        walk.visit(root, None, 1)?;
-    }
-    Ok(walk.descent)
+    descend(model, context)
 }
 
 type Checked = Result<(), &'static str>;
@@ -105,6 +97,7 @@ fn check_keys<T>(keys: &Keys<T>, is_good: impl Fn(&T) -> bool) -> Checked {
     require(keys.is_sorted_by(|a, b| a.0 <= b.0), "its keys are not in order of time")
 }
 
+/// The number of levels from a node down, with its own.
 #[derive(Clone, Copy)]
 enum Height {
     Unseen,
@@ -112,32 +105,44 @@ enum Height {
     Known(usize),
 }
 
-struct Walk<'a> {
-    model: &'a Model,
-    heights: Vec<Height>,
-    descent: Descent,
-}
-
-impl Walk<'_> {
-    /// Returns the number of levels below `index`.
-    fn visit(&mut self, index: usize, parent: Option<usize>, depth: usize) -> Result<usize, Error> {
-        let node =
-            self.model.nodes.get(index).ok_or_else(|| Error::new("a node does not exist"))?;
-        let fault = |cause: &str| Err(Error::new(format!("node {:?}: {cause}", node.name)));
-        match self.heights[index] {
-            Height::Open => fault("it contains itself"),
-            Height::Known(height) if depth + height <= DEEPEST => Ok(height),
-            Height::Unseen if depth <= DEEPEST => {
-                self.heights[index] = Height::Open;
-                self.descent.push((index, parent));
-                let mut height = 0;
-                for &child in &node.children {
-                    height = height.max(1 + self.visit(child, Some(index), depth + 1)?);
-                }
-                self.heights[index] = Height::Known(height);
-                Ok(height)
+/// Walks the hierarchy depth first, each node once, with a stack of its own.
+fn descend(model: &Model, context: &Context) -> Result<Descent, Error> {
+    /// A node on the way down: its unvisited children, and the height of its tallest so far.
+    struct Level<'a> {
+        node: Option<usize>,
+        children: std::slice::Iter<'a, usize>,
+        tallest: usize,
+    }
+    let mut heights = vec![Height::Unseen; model.nodes.len()];
+    let mut descent = Vec::new();
+    let mut above = Vec::new();
+    let mut level = Level { node: None, children: model.roots.iter(), tallest: 0 };
+    loop {
+        let Some(&index) = level.children.next() else {
+            let (Some(node), Some(parent)) = (level.node, above.pop()) else {
+                return Ok(descent);
+            };
+            let height = level.tallest + 1;
+            heights[node] = Height::Known(height);
+            level = parent;
+            level.tallest = level.tallest.max(height);
+            continue;
+        };
+        let node = model.nodes.get(index).ok_or_else(|| Error::new("a node does not exist"))?;
+        let blame = |cause: String| Error::in_item("node", &node.name, cause);
+        match heights[index] {
+            Height::Open => return Err(blame("it contains itself".into())),
+            Height::Known(height) => {
+                context.check_depth(above.len() + height, blame)?;
+                level.tallest = level.tallest.max(height);
             }
-            _ => fault(&format!("nodes are nested more than {DEEPEST} deep")),
+            Height::Unseen => {
+                context.check_depth(above.len() + 1, blame)?;
+                heights[index] = Height::Open;
+                descent.push((index, level.node));
+                above.push(level);
+                level = Level { node: Some(index), children: node.children.iter(), tallest: 0 };
+            }
         }
     }
 }

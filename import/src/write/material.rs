@@ -4,7 +4,8 @@ use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::text::{Label, Text, quoted_url};
-use crate::model::{Material, Texture};
+use crate::model::Material;
+use crate::texture::Texture;
 
 /// VRML's default diffuse colour.
 const GREY: Vec3 = Vec3::splat(0.8);
@@ -67,7 +68,6 @@ impl<'a> Appearances<'a> {
             for (field, value, default) in [
                 ("translation", transform.translation, Vec2::ZERO),
                 ("scale", transform.scale, Vec2::ONE),
-                ("center", transform.center, Vec2::ZERO),
             ] {
                 if value != default {
                     text.field(field, &value.to_array());

@@ -18,8 +18,10 @@ mod text;
 use glam::{Mat4, Quat, Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Instance, Keys, Model, Part};
-use crate::{Error, Options};
+use crate::Error;
+use crate::budget::ITEM;
+use crate::context::Context;
+use crate::model::{Instance, Keys, Mesh, Model, Part};
 use clips::ClipWriter;
 use geometry::{Coordinates, Style, least_degree};
 use material::Appearances;
@@ -28,29 +30,27 @@ use pose::{Pose, axis_angle, sign};
 use skin::Baked;
 use text::{Label, Text};
 
-/// Instances and morphs multiply what a file holds, so the text needs a limit of its own.
-const MOST_BYTES: usize = 1 << 30;
-/// No line of an interpolator's points is shorter.
-const LEAST_BYTES_A_POINT: usize = 11;
+/// What an index counts as when its geometry is written a second time.
+const CORNER_VALUES: usize = 8;
 
-/// Returns the scene and the notes.
-pub(crate) fn write(mut model: Model, options: &Options) -> Result<(String, Vec<String>), Error> {
-    let mut notes = std::mem::take(&mut model.notes);
-    let descent = check::check(&model)?;
-    let rig = Rig::of(&model, &mut notes);
-    let skins = skin::bake(&model, &rig, &descent, options.fps)?;
+pub(crate) fn write(model: &Model, context: &Context) -> Result<String, Error> {
+    let descent = check::check(model, context)?;
+    let rig = Rig::of(model, context);
+    let skins = skin::bake(model, &rig, &descent, context)?;
     let morphs = model.clips.iter().flat_map(|clip| &clip.morphs);
     let mut writer = Writer {
-        model: &model,
-        options,
+        model,
+        context,
         rig: &rig,
         skins: &skins,
         morphed: morphs.map(|morph| morph.mesh).collect(),
+        drawn_parts: model.meshes.iter().map(drawn_parts).collect(),
         text: Text::default(),
-        appearances: Appearances::new(&model.materials, !options.no_textures),
+        appearances: Appearances::new(&model.materials, !context.options.no_textures),
         transforms: FxHashMap::default(),
         instances: FxHashMap::default(),
         geometries: FxHashMap::default(),
+        written_parts: FxHashSet::default(),
         coordinates: FxHashMap::default(),
     };
     writer.scene()?;
@@ -58,14 +58,17 @@ pub(crate) fn write(mut model: Model, options: &Options) -> Result<(String, Vec<
 
     let mut parts = model.meshes.iter().flat_map(|mesh| &mesh.parts);
     if parts.any(|part| part.degrees.iter().any(|&degree| degree < least_degree(part))) {
-        notes.push("faces and lines with too few corners to draw are left out".into());
+        context.note("faces and lines with too few corners to draw are left out");
     }
     if writer.geometries.is_empty() {
-        notes.push("the file holds nothing to draw".into());
+        context.note("the file holds nothing to draw");
     }
-    let mut seen = FxHashSet::default();
-    notes.retain(|note| seen.insert(note.clone()));
-    Ok((writer.text.finish(), notes))
+    Ok(writer.text.finish())
+}
+
+fn drawn_parts(mesh: &Mesh) -> Vec<usize> {
+    let draws = |part: &Part| part.degrees.iter().any(|&degree| degree >= least_degree(part));
+    (0..mesh.parts.len()).filter(|&part| draws(&mesh.parts[part])).collect()
 }
 
 /// Where a Shape's points come from.
@@ -78,12 +81,20 @@ enum Points {
 /// An instance's points and materials, and whether it is negated.
 type InstanceKey<'a> = (Points, &'a [Option<usize>], bool);
 
+/// What is left to write of the hierarchy. A stack of these takes the place of recursion.
+enum Step {
+    Open { node: usize, negated: bool },
+    Close,
+}
+
 struct Writer<'a> {
     model: &'a Model,
-    options: &'a Options,
+    context: &'a Context<'a>,
     rig: &'a Rig,
     skins: &'a [Baked],
     morphed: FxHashSet<usize>,
+    /// For each mesh, the parts that show something.
+    drawn_parts: Vec<Vec<usize>>,
     text: Text,
     appearances: Appearances<'a>,
     /// By node, and whether it is negated.
@@ -91,6 +102,8 @@ struct Writer<'a> {
     instances: FxHashMap<InstanceKey<'a>, Label>,
     /// By points, part and style.
     geometries: FxHashMap<(Points, usize, Style), Label>,
+    /// By mesh and part, in any form.
+    written_parts: FxHashSet<(usize, usize)>,
     coordinates: FxHashMap<Points, Vec<Coordinates>>,
 }
 
@@ -104,8 +117,16 @@ impl<'a> Writer<'a> {
             self.pose(&world, false);
             self.text.open_list("children");
         }
-        for &root in &model.roots {
-            self.node(root, world.mirrored)?;
+        let step = |&node: &usize| Step::Open { node, negated: world.mirrored };
+        let mut steps: Vec<_> = model.roots.iter().rev().map(step).collect();
+        while let Some(step) = steps.pop() {
+            match step {
+                Step::Open { node, negated } => self.node(node, negated, &mut steps)?,
+                Step::Close => {
+                    self.text.close_list();
+                    self.text.close();
+                }
+            }
         }
         for (index, skin) in self.skins.iter().enumerate() {
             let instance = &model.nodes[skin.node].instances[skin.instance];
@@ -133,7 +154,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn node(&mut self, index: usize, negated: bool) -> Result<(), Error> {
+    /// Starts a Transform, and leaves its children and its end to `steps`.
+    fn node(&mut self, index: usize, negated: bool, steps: &mut Vec<Step>) -> Result<(), Error> {
         if let Some(&label) = self.transforms.get(&(index, negated)) {
             self.text.reuse("", label);
             return Ok(());
@@ -145,20 +167,19 @@ impl<'a> Writer<'a> {
         }
         self.transforms.insert((index, negated), label);
         self.pose(pose, negated);
-        self.check("node", &node.name, 0)?;
+        self.check("node", &node.name)?;
         let mut rigid = node.instances.iter().filter(|instance| instance.skin.is_none()).peekable();
-        if rigid.peek().is_some() || !node.children.is_empty() {
-            let negated = negated != pose.mirrored;
-            self.text.open_list("children");
-            for instance in rigid {
-                self.instance(instance, Points::Mesh(instance.mesh), negated)?;
-            }
-            for &child in &node.children {
-                self.node(child, negated)?;
-            }
-            self.text.close_list();
+        if rigid.peek().is_none() && node.children.is_empty() {
+            self.text.close();
+            return Ok(());
         }
-        self.text.close();
+        let negated = negated != pose.mirrored;
+        self.text.open_list("children");
+        for instance in rigid {
+            self.instance(instance, Points::Mesh(instance.mesh), negated)?;
+        }
+        steps.push(Step::Close);
+        steps.extend(node.children.iter().rev().map(|&node| Step::Open { node, negated }));
         Ok(())
     }
 
@@ -175,9 +196,9 @@ impl<'a> Writer<'a> {
             return Ok(());
         }
         let mesh = &self.model.meshes[instance.mesh];
-        let draws = |part: &Part| part.degrees.iter().any(|&degree| degree >= least_degree(part));
-        let parts: Vec<_> =
-            (0..mesh.parts.len()).filter(|&part| draws(&mesh.parts[part])).collect();
+
+        self.spend("mesh", &mesh.name, ITEM * mesh.parts.len())?;
+        let parts = self.drawn_parts[instance.mesh].clone();
         let label = if let [part] = parts[..] {
             self.shape(instance, part, source, negated)?
         } else {
@@ -210,7 +231,7 @@ impl<'a> Writer<'a> {
         let label = self.text.open("", "Shape", &mesh.name);
         self.appearances.write(&mut self.text, material, part.is_lines);
         let material = material.map(|material| &self.model.materials[material]);
-        self.check("material", material.map_or("", |material| &material.name), 0)?;
+        self.check("material", material.map_or("", |material| &material.name))?;
 
         let (points, mirrored, deforms) = match source {
             Points::Mesh(index) => (&mesh.points, false, self.morphed.contains(&index)),
@@ -220,39 +241,56 @@ impl<'a> Writer<'a> {
             negated,
             reversed: negated != mirrored,
             deforms,
-            flat: self.options.flat,
-            two_sided: self.options.two_sided
+            flat: self.context.options.flat,
+            two_sided: self.context.options.two_sided
                 || material.is_some_and(|material| material.two_sided),
-            textured: !self.options.no_textures,
+            textured: !self.context.options.no_textures,
         };
         if let Some(&geometry) = self.geometries.get(&(source, index, style)) {
             self.text.reuse("geometry", geometry);
         } else {
+            if !self.written_parts.insert((instance.mesh, index)) {
+                self.spend("mesh", &mesh.name, CORNER_VALUES * part.points.len())?;
+            }
             let (geometry, coordinates) =
                 geometry::write(&mut self.text, mesh, part, points, style);
             self.geometries.insert((source, index, style), geometry);
             self.coordinates.entry(source).or_default().push(coordinates);
         }
         self.text.close();
-        self.check("mesh", &mesh.name, 0)?;
+        self.check("mesh", &mesh.name)?;
         Ok(label)
     }
 
-    fn clips(&mut self) -> Result<(), Error> {
-        for (index, clip) in self.model.clips.iter().enumerate() {
-            let morphs = clip.morphs.iter().map(|morph| (Points::Mesh(morph.mesh), &morph.points));
-            let skins = self.skins.iter().enumerate();
-            let skins = skins.map(|(skin, baked)| (Points::Skin(skin), &baked.clips[index]));
-            let mut deformed: Vec<(&Keys<_>, _)> = Vec::new();
-            let mut bytes = 0usize;
-            for (source, keys) in morphs.chain(skins) {
-                for target in self.coordinates.get(&source).into_iter().flatten() {
-                    bytes += keys.len() * target.len() * LEAST_BYTES_A_POINT;
-                    self.check("clip", &clip.name, bytes)?;
-                    deformed.push((keys, target));
-                }
-            }
+    /// The keys that deform meshes in a clip, and whose points they are.
+    fn deformations(
+        &self,
+        clip: usize,
+    ) -> impl Iterator<Item = (Points, &'a Keys<Vec<Vec3>>)> + use<'a> {
+        let morphs = self.model.clips[clip].morphs.iter();
+        let morphs = morphs.map(|morph| (Points::Mesh(morph.mesh), &morph.points));
+        let skins = self.skins.iter().enumerate();
+        morphs.chain(skins.map(move |(skin, baked)| (Points::Skin(skin), &baked.clips[clip])))
+    }
 
+    /// Keys were counted when they were made, but parts that share points each write them again.
+    fn spend_on_clips(&self) -> Result<(), Error> {
+        for (index, clip) in self.model.clips.iter().enumerate() {
+            for (source, keys) in self.deformations(index) {
+                let targets = self.coordinates.get(&source).map_or(&[][..], Vec::as_slice);
+                let written: usize = targets.iter().map(|target| 1 + target.len()).sum();
+                let made = keys.first().map_or(0, |key| 1 + key.1.len());
+                let repeats = keys.len().saturating_mul(3 * written.saturating_sub(made));
+                self.spend("clip", &clip.name, repeats.saturating_add(ITEM * targets.len()))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn clips(&mut self) -> Result<(), Error> {
+        self.spend_on_clips()?;
+        for (index, clip) in self.model.clips.iter().enumerate() {
+            let deformations = self.deformations(index);
             let mut writer = ClipWriter::start(&mut self.text, clip, index == 0);
             for (&node, motion) in &self.rig.clips[index] {
                 for negated in [false, true] {
@@ -261,23 +299,25 @@ impl<'a> Writer<'a> {
                     }
                 }
             }
-            for (keys, target) in deformed {
-                writer.morph(keys, target);
+            for (source, keys) in deformations {
+                for target in self.coordinates.get(&source).into_iter().flatten() {
+                    writer.morph(keys, target);
+                }
             }
-            self.check("clip", &clip.name, 0)?;
+            self.check("clip", &clip.name)?;
         }
         Ok(())
     }
 
-    /// Blames the thing last written for a bad number, or for leaving no room for `coming` bytes.
-    fn check(&self, kind: &str, name: &str, coming: usize) -> Result<(), Error> {
-        let cause = if self.text.has_bad_number {
-            "a number is not finite"
-        } else if self.text.len().saturating_add(coming) > MOST_BYTES {
-            "the scene would be larger than 1 GiB"
-        } else {
-            return Ok(());
-        };
-        Err(Error::new(format!("{kind} {name:?}: {cause}")))
+    fn spend(&self, kind: &str, name: &str, values: usize) -> Result<(), Error> {
+        self.context.budget.spend(values, |cause| Error::in_item(kind, name, cause))
+    }
+
+    /// Blames the thing last written for a bad number.
+    fn check(&self, kind: &str, name: &str) -> Result<(), Error> {
+        if self.text.has_bad_number {
+            return Err(Error::in_item(kind, name, "a number is not finite"));
+        }
+        Ok(())
     }
 }

@@ -1,10 +1,11 @@
 //! A model's tracks as keys for the fields of Transforms, and its poses at any time.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{Mat4, Quat, Vec3};
 
 use super::pose::{NOISE, Pose, SMALLEST_SCALE, sign};
+use crate::context::Context;
 use crate::model::{Channel, Keys, Model};
 
 /// What an interpolator blends.
@@ -142,10 +143,11 @@ pub(super) struct Rig {
 }
 
 impl Rig {
-    pub fn of(model: &Model, notes: &mut Vec<String>) -> Self {
+    pub fn of(model: &Model, context: &Context) -> Self {
         let mut rest: Vec<_> =
             model.nodes.iter().map(|node| Pose::of(node.transform, Quat::IDENTITY)).collect();
         let mut is_settled = vec![false; rest.len()];
+        let mut flipping = BTreeSet::new();
         let mut clips = Vec::new();
         for clip in &model.clips {
             let mut channels = BTreeMap::<_, Vec<_>>::new();
@@ -163,15 +165,16 @@ impl Rig {
                     }
                 }
                 is_settled[node] = true;
-                if motion.flips {
-                    notes.push(format!(
-                        "node {:?} keeps its first mirroring: a VRML97 scale cannot change its sign",
-                        model.nodes[node].name
-                    ));
-                }
+                flipping.extend(motion.flips.then_some(node));
                 motions.insert(node, motion);
             }
             clips.push(motions);
+        }
+        for node in flipping {
+            context.note(format!(
+                "node {:?} keeps its first mirroring: a VRML97 scale cannot change its sign",
+                model.nodes[node].name
+            ));
         }
         let mut rig = Self { rest, clips };
         rig.drop_still(|motion| &mut motion.translation, |pose| pose.translation);

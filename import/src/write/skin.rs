@@ -1,16 +1,20 @@
 //! Skins baked to points, since VRML97 has no bones.
 
+use std::collections::BTreeMap;
+
 use glam::{Mat4, Vec3};
+use rustc_hash::FxHashMap;
 
 use super::check::Descent;
-use super::motion::{Rig, sample, shorten};
+use super::motion::{Motion, Rig, sample, shorten};
 use crate::Error;
-use crate::model::{Keys, Model, Skin};
+use crate::budget::ITEM;
+use crate::context::Context;
+use crate::model::{Clip, Keys, Model, Skin};
 
-/// The most points that the keys of all skins may hold: some 300 MB of text.
-const MOST_POINTS: f64 = 10e6;
-/// The most weights and nodes that baking may visit, over all keys.
-const MOST_STEPS: f64 = 200e6;
+/// What posing a node or a joint counts as, and how many weights count as one value.
+const POSE_VALUES: usize = 4;
+const WEIGHTS_A_VALUE: usize = 8;
 /// Baked numbers keep this many digits of the largest.
 const DIGITS: i32 = 6;
 
@@ -30,60 +34,104 @@ pub(super) fn bake(
     model: &Model,
     rig: &Rig,
     descent: &Descent,
-    fps: f32,
+    context: &Context,
 ) -> Result<Vec<Baked>, Error> {
     let mut skins = Vec::new();
     for &(node, _) in descent {
         for (place, instance) in model.nodes[node].instances.iter().enumerate() {
-            skins.extend(instance.skin.as_ref().map(|skin| (node, place, instance.mesh, skin)));
+            let skinned = |skin| Skinned { node, place, mesh: instance.mesh, skin };
+            skins.extend(instance.skin.as_ref().map(skinned));
         }
     }
-    let spans = |duration: f32| (duration * fps).round().max(1.0);
-    let keys =
-        1.0 + model.clips.iter().map(|clip| f64::from(spans(clip.duration)) + 1.0).sum::<f64>();
-    let (mut points, mut steps) = (0.0, 0.0);
-    for &(_, _, mesh, skin) in &skins {
-        let weights: usize = skin.joints.iter().map(|joint| joint.weights.len() + 1).sum();
-        points += keys * model.meshes[mesh].points.len().max(1) as f64;
-        steps += keys * (weights + model.nodes.len()) as f64;
+    if skins.is_empty() {
+        return Ok(Vec::new());
     }
-    if points > MOST_POINTS || steps > MOST_STEPS {
-        return Err(Error::new(format!(
-            "the skins are too large to bake at {fps} keys a second: the limits are {MOST_POINTS} \
-             points and {MOST_STEPS} weights over all keys"
-        )));
+    let baker = Baker { model, rig, descent, skins, fps: context.options.fps };
+    baker.spend(context)?;
+    let mut baked = baker.at_rest();
+    for (clip, motions) in model.clips.iter().zip(&rig.clips) {
+        for (skin, mut keys) in baked.iter_mut().zip(baker.play(clip, motions)) {
+            shorten(&mut keys);
+            skin.clips.push(keys);
+        }
+    }
+    Ok(baked)
+}
+
+struct Skinned<'a> {
+    node: usize,
+    place: usize,
+    mesh: usize,
+    skin: &'a Skin,
+}
+
+struct Baker<'a> {
+    model: &'a Model,
+    rig: &'a Rig,
+    descent: &'a Descent,
+    skins: Vec<Skinned<'a>>,
+    fps: f32,
+}
+
+impl Baker<'_> {
+    /// The number of gaps between a clip's keys.
+    fn spans(&self, clip: &Clip) -> usize {
+        ((clip.duration * self.fps).round() as usize).max(1)
     }
 
-    let bake_one = |(node, instance, mesh, skin): (usize, usize, usize, &Skin)| {
-        let bind_points = &model.meshes[mesh].points;
-        let at_rest = worlds(model, descent, |_| None);
-        let clips = model.clips.iter().zip(&rig.clips).map(|(clip, motions)| {
-            let morph = clip.morphs.iter().find(|morph| morph.mesh == mesh);
-            let spans = spans(clip.duration);
-            let mut keys: Keys<_> = (0..=spans as usize)
-                .map(|key| {
-                    let time = clip.duration.max(0.0) * (key as f32 / spans);
-                    let posed = worlds(model, descent, |node| {
-                        Some(motions.get(&node)?.pose(&rig.rest[node], time).matrix())
-                    });
-                    let morphed = morph.and_then(|morph| sample(&morph.points, time));
-                    (time, deform(morphed.as_ref().unwrap_or(bind_points), skin, &posed, node))
-                })
-                .collect();
-            shorten(&mut keys);
-            keys
+    /// Counts all the baking, and writing each point once.
+    fn spend(&self, context: &Context) -> Result<(), Error> {
+        let keys = self.model.clips.iter().map(|clip| self.spans(clip).saturating_add(1));
+        let keys = keys.fold(1, usize::saturating_add);
+        let values = self.skins.iter().map(|&Skinned { mesh, skin, .. }| {
+            let weights: usize = skin.joints.iter().map(|joint| joint.weights.len()).sum();
+            let points = self.model.meshes[mesh].points.len();
+            ITEM + 3 * points + POSE_VALUES * skin.joints.len() + weights / WEIGHTS_A_VALUE
         });
-        let leading = skin.joints.iter().find(|joint| !joint.weights.is_empty());
-        let frame = leading.map_or(at_rest[node], |joint| at_rest[joint.node] * joint.inverse_bind);
-        Baked {
-            node,
-            instance,
-            rest: deform(bind_points, skin, &at_rest, node),
-            mirrored: frame.determinant() < 0.0,
-            clips: clips.collect(),
+        let values = values.fold(POSE_VALUES * self.model.nodes.len(), usize::saturating_add);
+        context.budget.spend(keys.saturating_mul(values), |cause| {
+            let fps = self.fps;
+            Error::new(format!(
+                "the skins are too large to bake at {fps} keys a second: that {cause}"
+            ))
+        })
+    }
+
+    fn at_rest(&self) -> Vec<Baked> {
+        let worlds = worlds(self.model, self.descent, |_| None);
+        let baked = self.skins.iter().map(|&Skinned { node, place, mesh, skin }| {
+            let leading = skin.joints.iter().find(|joint| !joint.weights.is_empty());
+            let frame =
+                leading.map_or(worlds[node], |joint| worlds[joint.node] * joint.inverse_bind);
+            Baked {
+                node,
+                instance: place,
+                rest: deform(&self.model.meshes[mesh].points, skin, &worlds, node),
+                mirrored: frame.determinant() < 0.0,
+                clips: Vec::new(),
+            }
+        });
+        baked.collect()
+    }
+
+    /// The keys of each skin. The skeleton is posed once a key, for all of them.
+    fn play(&self, clip: &Clip, motions: &BTreeMap<usize, Motion>) -> Vec<Keys<Vec<Vec3>>> {
+        let morphs: FxHashMap<_, _> = clip.morphs.iter().map(|morph| (morph.mesh, morph)).collect();
+        let spans = self.spans(clip);
+        let mut tracks = vec![Keys::new(); self.skins.len()];
+        for key in 0..=spans {
+            let time = clip.duration.max(0.0) * (key as f32 / spans as f32);
+            let posed = worlds(self.model, self.descent, |node| {
+                Some(motions.get(&node)?.pose(&self.rig.rest[node], time).matrix())
+            });
+            for (&Skinned { node, mesh, skin, .. }, keys) in self.skins.iter().zip(&mut tracks) {
+                let morphed = morphs.get(&mesh).and_then(|morph| sample(&morph.points, time));
+                let points = morphed.as_ref().unwrap_or(&self.model.meshes[mesh].points);
+                keys.push((time, deform(points, skin, &posed, node)));
+            }
         }
-    };
-    Ok(skins.into_iter().map(bake_one).collect())
+        tracks
+    }
 }
 
 /// From each node's frame to that of the roots.

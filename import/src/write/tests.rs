@@ -5,7 +5,9 @@ use vrmlcode_vrml::{Node as Written, parse};
 
 use super::pose::Pose;
 use crate::Options;
+use crate::context::Context;
 use crate::model::*;
+use crate::texture::Texture;
 
 const TRIANGLE: [Vec3; 3] = [Vec3::X, Vec3::Y, Vec3::Z];
 
@@ -29,11 +31,11 @@ fn clip(node: usize, channels: Vec<Channel>) -> Clip {
 }
 
 fn text(model: Model) -> String {
-    super::write(model, &Options::default()).unwrap().0
+    super::write(&model, &Context::new(&Options::default(), 0)).unwrap()
 }
 
 fn refusal(model: Model) -> String {
-    super::write(model, &Options::default()).unwrap_err().to_string()
+    super::write(&model, &Context::new(&Options::default(), 0)).unwrap_err().to_string()
 }
 
 fn floats(node: Written<'_>, field: &str) -> Option<Vec<f32>> {

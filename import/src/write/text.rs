@@ -5,9 +5,12 @@
 
 use std::fmt::Write;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const INDENT: &str = "  ";
+/// Deeper levels are indented no further, or a deep scene would be mostly spaces.
+const MOST_INDENTS: usize = 64;
 const LONGEST_NAME: usize = 100;
 const KEYWORDS: [&str; 14] = [
     "DEF",
@@ -48,14 +51,10 @@ pub(super) struct Text {
 }
 
 impl Text {
-    pub fn len(&self) -> usize {
-        self.body.len()
-    }
-
     /// Starts a line.
     pub fn line(&mut self, words: &str) {
         self.body.push('\n');
-        self.body.extend(std::iter::repeat_n(INDENT, self.depth));
+        self.body.extend(std::iter::repeat_n(INDENT, self.depth.min(MOST_INDENTS)));
         self.body.push_str(words);
     }
 
@@ -195,18 +194,10 @@ fn legal_name(name: &str) -> String {
     legal
 }
 
-/// A path as a quoted URL. Escaping leaves nothing that could end the string or name a scheme, and
-/// without leading slashes it cannot name a host. Web addresses stay what they are.
+/// A relative path as a quoted URL. Escaping leaves nothing that could end the string or name a
+/// scheme.
 pub(super) fn quoted_url(path: &str) -> String {
-    let is_web = path.starts_with("http://") || path.starts_with("https://");
-    let kept: &[u8] = if is_web { b"/-_.~:?&=%" } else { b"/-_.~" };
-    let mut url = String::from('"');
-    for byte in path.trim_start_matches('/').bytes() {
-        if byte.is_ascii_alphanumeric() || kept.contains(&byte) {
-            url.push(char::from(byte));
-        } else {
-            let _ = write!(url, "%{byte:02X}");
-        }
-    }
-    url + "\""
+    const ESCAPED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
+    format!("\"{}\"", utf8_percent_encode(path, ESCAPED))
 }

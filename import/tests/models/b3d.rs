@@ -1,8 +1,10 @@
 //! B3D files, built here.
 
-use std::f32::consts::FRAC_1_SQRT_2;
+use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
-use vrmlcode_import::{Options, import};
+use vrmlcode_import::Options;
+
+use crate::scene_text::{assert_near, import, scene, transformed};
 
 fn ints(numbers: &[i32]) -> Vec<u8> {
     numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
@@ -23,7 +25,12 @@ fn node(name: &str, z: f32, chunks: &[Vec<u8>]) -> Vec<u8> {
 }
 
 /// A triangle. One of its vertices is weighted to a bone that makes a quarter turn in a second.
-fn file(brush: i32, corner: i32, weighted: i32) -> Vec<u8> {
+pub fn file(brush: i32, corner: i32, weighted: i32) -> Vec<u8> {
+    textured(brush, corner, weighted, [0., 0., 1., 1., 0.])
+}
+
+/// The same, with the position, scale and rotation of its texture.
+fn textured(brush: i32, corner: i32, weighted: i32, placement: [f32; 5]) -> Vec<u8> {
     let vertices = floats(&[0., 0., 0., 0., 0., 1., 0., 0., 1., 0., 0., 1., 1., 0., 0.25]);
     let mesh = [
         ints(&[-1]),
@@ -45,10 +52,7 @@ fn file(brush: i32, corner: i32, weighted: i32) -> Vec<u8> {
         "BB3D",
         &[
             ints(&[1]),
-            chunk(
-                "TEXS",
-                &[b"maps\\a.png\0".into(), ints(&[17, 2]), floats(&[0., 0., 1., 1., 0.])],
-            ),
+            chunk("TEXS", &[b"maps\\a.png\0".into(), ints(&[17, 2]), floats(&placement)]),
             chunk(
                 "BRUS",
                 &[
@@ -61,6 +65,15 @@ fn file(brush: i32, corner: i32, weighted: i32) -> Vec<u8> {
             node("Body", 0.0, &body),
         ],
     )
+}
+
+/// Nodes, each inside the one before.
+pub fn nested(depth: usize) -> Vec<u8> {
+    let empty = node("", 0.0, &[]);
+    let level = |below: usize| {
+        [&empty[..4], &ints(&[(below * empty.len() - 8) as i32]), &empty[8..]].concat()
+    };
+    chunk("BB3D", &[ints(&[1]), (1..=depth).rev().flat_map(level).collect()])
 }
 
 fn refusal(bytes: &[u8]) -> String {
@@ -101,8 +114,7 @@ fn damage_is_an_error_with_its_place() {
     assert!(refusal(&file(1, 2, 2)).contains("brush 1 does not exist"));
     assert!(refusal(&file(0, 3, 2)).contains("vertex 3 does not exist"));
     assert!(refusal(&file(0, 2, -1)).contains("vertex -1 does not exist"));
-    let deep = (0..500).fold(Vec::new(), |child, _| node("", 0.0, &[child]));
-    assert!(refusal(&chunk("BB3D", &[ints(&[1]), deep])).contains("nested"));
+    assert!(refusal(&nested(1000)).contains("nested"));
 }
 
 #[test]
@@ -114,9 +126,18 @@ fn any_false_number_gives_an_error_or_a_scene() {
             bytes[offset..offset + 4].copy_from_slice(&number.to_le_bytes());
             let mut options = Options::default();
             options.fps = 1e-3;
-            if let Ok(imported) = import(&bytes, &options) {
+            if let Ok(imported) = vrmlcode_import::import(&bytes, &options) {
                 vrmlcode_vrml::parse(imported.text.as_bytes()).unwrap();
             }
         }
+    }
+}
+
+/// Blitz3D takes (u, v) to (su (u cos + v sin) + pu, sv (v cos - u sin) + pv), with v running down.
+#[test]
+fn a_texture_is_turned_then_scaled_then_shifted() {
+    for (rotation, [across, down]) in [(0.0, [2.25, 1.25]), (FRAC_PI_2, [0.75, -2.5])] {
+        let scene = scene(&textured(0, 2, 2, [0.25, 0.5, 2., 3., rotation]));
+        assert_near(&transformed(&scene, [1., 1. - 0.25]), &[across, 1. - down]);
     }
 }

@@ -1,22 +1,21 @@
 //! DirectX .x files, written as text and turned into the other encodings.
 
-mod scene_text;
-
 use std::f32::consts::FRAC_PI_2;
 
 use flate2::{Compress, Compression, FlushCompress};
-use scene_text::{assert_near, fault, field, scene};
-use vrmlcode_import::{Options, import};
+use vrmlcode_import::Options;
 
-const QUAD: &str = "4; 0.;0.;1.;, 0.;1.;1.;, 1.;1.;1.;, 1.;0.;1.;; 1; 4;0,1,2,3;;";
-const IDENTITY: &str = "1.,0.,0.,0., 0.,1.,0.,0., 0.,0.,1.,0., 0.,0.,0.,1.;;";
+use crate::scene_text::{assert_near, fault, field, import, scene};
 
-fn text(body: &str) -> Vec<u8> {
+pub const QUAD: &str = "4; 0.;0.;1.;, 0.;1.;1.;, 1.;1.;1.;, 1.;0.;1.;; 1; 4;0,1,2,3;;";
+pub const IDENTITY: &str = "1.,0.,0.,0., 0.,1.,0.,0., 0.,0.,1.,0., 0.,0.,0.,1.;;";
+
+pub fn text(body: &str) -> Vec<u8> {
     format!("xof 0303txt 0032\n{body}").into_bytes()
 }
 
 /// Words of `body` that have a point become floats.
-fn binary(body: &str, bits: u32) -> Vec<u8> {
+pub fn binary(body: &str, bits: u32) -> Vec<u8> {
     let mut file = format!("xof 0303bin 00{bits}").into_bytes();
     let counted = |token: u8, count: usize, data: &[u8]| {
         [&[token, 0][..], &(count as u32).to_le_bytes(), data].concat()
@@ -43,7 +42,7 @@ fn binary(body: &str, bits: u32) -> Vec<u8> {
 }
 
 /// In small blocks, of which each refers to those before.
-fn compressed(plain: &[u8]) -> Vec<u8> {
+pub fn compressed(plain: &[u8]) -> Vec<u8> {
     const BLOCK: usize = 100;
     let (header, body) = plain.split_at(16);
     let mut file =
@@ -64,7 +63,7 @@ fn compressed(plain: &[u8]) -> Vec<u8> {
 }
 
 /// One object at the top, so that no prefix is a whole file.
-fn sample() -> String {
+pub fn sample() -> String {
     format!(
         r#"template Frame {{ [ ... ] }}
         Frame Wall {{
@@ -205,17 +204,5 @@ fn damage_is_named_with_its_place() {
     packed[20] -= 1;
     assert_eq!(fault(&packed), "byte 20: a compressed block is damaged");
     packed[19] = 0xFF;
-    assert!(fault(&packed).starts_with("byte 16: the file claims"));
-}
-
-#[test]
-fn deep_or_endlessly_shared_files_are_refused() {
-    let deep = ["Frame {".repeat(50_000), "}".repeat(50_000)].concat();
-    assert!(fault(&text(&deep)).contains("deep"));
-    let keys = "0;3;0,0,0;;".repeat(1000);
-    let shared = format!(
-        "Frame F {{}} Animation A {{ {{F}} AnimationKey {{ 2; 1000; {keys} }} }} AnimationSet {{ {} }}",
-        "{A}".repeat(1000)
-    );
-    assert_eq!(fault(&text(&shared)), "line 2: the object is referred to too often");
+    assert!(fault(&packed).starts_with("byte 16: the file unpacks to more than"));
 }

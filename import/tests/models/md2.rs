@@ -1,9 +1,11 @@
 //! MD2 files, built here.
 
-use vrmlcode_import::{Options, import};
+use vrmlcode_import::Options;
+
+use crate::scene_text::import;
 
 /// One triangle, which rises by one with each frame.
-fn file(frames: &[&str]) -> Vec<u8> {
+pub fn file(frames: &[&str]) -> Vec<u8> {
     let count = frames.len() as i32;
     let end = 148 + 52 * count;
     let header = [8, 64, 32, 52, 1, 3, 1, 1, 0, count, 68, 132, 136, 148, end, end];
