@@ -1,15 +1,17 @@
-//! The command line. The doc comments here are the text of `--help`.
+//! The command line: the commands, and the options that several share. The doc comments here are
+//! the text of `--help`.
 
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use vrmlcode_import::Options as ImportOptions;
-use vrmlcode_scene::{Decoder, Error, Options, Style};
+use vrmlcode_import::{Encoding, Options as ImportOptions};
+use vrmlcode_scene::{Decoder, Error, Limits, Options, Style};
 
+use crate::commands::{decode, encode, import, stats, verify};
 use crate::console::Console;
 use crate::failure::Usage;
-use crate::view::View;
+use crate::view;
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +25,7 @@ Examples:
 /// Compresses VRML97 scenes into valid, editable VRML97.
 #[derive(Parser)]
 #[command(name = "vrmlcode", version, after_help = EXAMPLES)]
-pub struct Arguments {
+pub struct CommandLine {
     #[command(subcommand)]
     pub command: Command,
     #[command(flatten)]
@@ -33,54 +35,18 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Replace number arrays by short strings; writes NAME.coded.wrl
-    Encode {
-        #[command(flatten)]
-        files: Files,
-        /// Put the viewer's decoder in the scene, or link to it at a URL
-        /// [default: a file beside the output]
-        #[arg(long, value_name = "embed|URL", value_parser = decoder)]
-        decoder: Option<Decoder>,
-        #[command(flatten)]
-        coding: Coding,
-        #[command(flatten)]
-        importing: Importing,
-    },
+    Encode(encode::Arguments),
     /// Turn 3DS, DirectX .x, COLLADA, MD2 or B3D into plain VRML97; writes NAME.wrl
     #[command(mut_arg("inputs", |inputs| inputs.help("Models, or folders of them; - is standard input")))]
-    Import {
-        #[command(flatten)]
-        files: Files,
-        #[command(flatten)]
-        importing: Importing,
-    },
+    Import(import::Arguments),
     /// Turn a coded scene back into plain VRML97; writes NAME.decoded.wrl
-    Decode {
-        #[command(flatten)]
-        files: Files,
-    },
+    Decode(decode::Arguments),
     /// Check a coded scene against its original, at the precision given
-    Verify {
-        /// The scene or model that was encoded
-        original: PathBuf,
-        /// Its coded or decoded form
-        coded: PathBuf,
-        #[command(flatten)]
-        precision: Precision,
-        #[command(flatten)]
-        importing: Importing,
-    },
+    Verify(verify::Arguments),
     /// Show where the bytes of coded scenes go; plain scenes are coded in memory
-    Stats {
-        /// Scenes or folders of scenes; - is standard input
-        #[arg(required = true, value_name = "FILE|DIR")]
-        inputs: Vec<PathBuf>,
-        #[command(flatten)]
-        coding: Coding,
-        #[command(flatten)]
-        importing: Importing,
-    },
+    Stats(stats::Arguments),
     /// Compare a scene with its decoded form in a browser, and try other precisions
-    View(View),
+    View(view::Arguments),
     /// Print a script that completes commands and options in a shell
     Completions {
         /// The shell that will read it
@@ -131,6 +97,9 @@ pub struct Importing {
     /// Leave out textures and their coordinates
     #[arg(long)]
     no_textures: bool,
+    /// The code page of names and texture paths, such as shift_jis or windows-1251
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
 }
 
 fn fps(argument: &str) -> Result<f32, String> {
@@ -140,12 +109,15 @@ fn fps(argument: &str) -> Result<f32, String> {
 }
 
 impl Importing {
-    pub fn options(&self) -> ImportOptions {
+    pub fn options(&self, limits: &Limits) -> ImportOptions {
         let mut options = ImportOptions::default();
         options.fps = self.fps;
         options.flat = self.flat;
         options.two_sided = self.two_sided;
         options.no_textures = self.no_textures;
+        options.encoding = self.encoding;
+        options.max_depth = limits.max_depth;
+        options.max_unpacked = limits.max_unpacked;
         options
     }
 }
@@ -162,7 +134,7 @@ enum StyleName {
 #[command(next_help_heading = "Precision")]
 pub struct Precision {
     /// How Coded nodes are spelled
-    #[arg(long, value_enum, default_value_t = StyleName::Arithmetic)]
+    #[arg(long, value_name = "NAME", value_enum, default_value_t = StyleName::Arithmetic)]
     style: StyleName,
     /// Bits a coordinate, over the longest side of each mesh
     #[arg(long, value_name = "N", default_value_t = Options::default().bits)]
@@ -203,7 +175,7 @@ pub struct Precision {
 }
 
 impl Precision {
-    pub fn options(&self) -> Result<Options, Usage> {
+    pub fn options(&self, limits: Limits) -> Result<Options, Usage> {
         let mut options = Options::default();
         options.style = match self.style {
             StyleName::Arithmetic => Style::Arithmetic,
@@ -219,6 +191,7 @@ impl Precision {
         options.lossless = self.lossless;
         options.keep_order = self.keep_order;
         options.minify = self.minify;
+        options.limits = limits;
         match options.validate() {
             Ok(()) => Ok(options),
             Err(Error::Option { name, message }) => {
@@ -239,8 +212,8 @@ pub struct Coding {
 }
 
 impl Coding {
-    pub fn options(&self) -> Result<Options, Usage> {
-        let mut options = self.precision.options()?;
+    pub fn options(&self, limits: Limits) -> Result<Options, Usage> {
+        let mut options = self.precision.options(limits)?;
         options.code_all = self.code_all;
         Ok(options)
     }

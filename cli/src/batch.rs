@@ -93,11 +93,14 @@ impl<T> Outcomes<T> {
         self.0.iter().filter_map(|job| Some((job.name.as_str(), job.task.as_ref().ok()?)))
     }
 
-    /// `{"files": [...]}`, with `entry` for each success and an error for each failure.
-    pub fn to_json(&self, entry: impl Fn(&str, &T) -> Value) -> Value {
-        let files = self.0.iter().map(|job| match &job.task {
-            Ok(result) => entry(&job.name, result),
-            Err(failure) => failure.to_json(&job.name),
+    /// `{"files": [...]}`: each input's name, with its `fields` or its error.
+    pub fn to_json(&self, fields: impl Fn(&T) -> Value) -> Value {
+        let files = self.0.iter().map(|job| {
+            let mut entry = job.task.as_ref().map_or_else(Failure::to_json, &fields);
+            if let Value::Object(entry) = &mut entry {
+                entry.shift_insert(0, "input".into(), job.name.as_str().into());
+            }
+            entry
         });
         json!({ "files": files.collect::<Vec<_>>() })
     }

@@ -4,7 +4,10 @@ use std::io;
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use vrmlcode_scene::Error;
+use vrmlcode_import::Limit as ModelLimit;
+use vrmlcode_scene::{Error, Limit};
+
+use crate::limits::{MAX_DEPTH, MAX_NUMBERS, MAX_UNPACKED, flag_for_numbers};
 
 /// The arguments ask for something impossible. Nothing has been read or written.
 pub struct Usage(pub String);
@@ -31,6 +34,8 @@ pub enum Failure {
     Import(#[from] vrmlcode_import::Error),
     #[error("cannot read it: {0}")]
     Read(io::Error),
+    #[error("it is longer than the limit of {0} bytes")]
+    TooLong(u64),
     #[error("cannot write {output}: {error}")]
     Write { output: String, error: io::Error },
     #[error("this folder holds no {0}")]
@@ -55,18 +60,44 @@ impl Failure {
         }
     }
 
-    /// The message without its line and column.
-    fn cause(&self) -> String {
+    /// The flag of the limit that refused the file, if one did.
+    fn limit(&self) -> Option<&'static str> {
+        match self {
+            Self::Scene(error) => match error.limit()? {
+                Limit::Depth => Some(MAX_DEPTH),
+                Limit::Unpacked => Some(MAX_UNPACKED),
+                Limit::Numbers => Some(MAX_NUMBERS),
+                _ => None,
+            },
+            Self::Import(error) => match error.limit()? {
+                ModelLimit::Depth => Some(MAX_DEPTH),
+                ModelLimit::Unpacked => Some(MAX_UNPACKED),
+                _ => None,
+            },
+            Self::TooLong(_) => Some(MAX_UNPACKED),
+            _ => None,
+        }
+    }
+
+    /// The message without its line and column, and with the flag that would help.
+    pub fn cause(&self) -> String {
         let message = self.to_string();
         let place = self.position().map(|(line, column)| format!("line {line}, column {column}: "));
-        place.and_then(|place| message.strip_prefix(&place)).unwrap_or(&message).to_owned()
+        let cause = place.and_then(|place| message.strip_prefix(&place)).unwrap_or(&message);
+        match (self, self.limit()) {
+            (Self::Scene(Error::TooManyNumbers { numbers, .. }), _) => {
+                format!("{cause}; if you trust the file, pass {}", flag_for_numbers(*numbers))
+            }
+            (_, Some(flag)) => format!("{cause}; if you trust the file, raise {flag}"),
+            (_, None) => cause.to_owned(),
+        }
     }
 
     /// `file:line:column: cause`, the form that editors jump to, and the line with a caret.
     pub fn describe(&self, file: &str) -> String {
         let mut text = match self.position() {
             Some((line, column)) => format!("{file}:{line}:{column}: {}", self.cause()),
-            None => format!("{file}: {self}"),
+            None => format!("{file}: {}", self.cause()),
         };
         if let Self::Scene(Error::Syntax(error)) = self
             && !error.excerpt().is_empty()
@@ -76,9 +107,10 @@ impl Failure {
         text
     }
 
-    /// The entry of a failed file in a JSON report.
-    pub fn to_json(&self, file: &str) -> Value {
-        let (line, column) = self.position().unzip();
-        json!({ "input": file, "error": { "message": self.cause(), "line": line, "column": column } })
+    /// What a JSON report says of a failed file.
+    pub fn to_json(&self) -> Value {
+        let ((line, column), limit) = (self.position().unzip(), self.limit());
+        let message = self.cause();
+        json!({ "error": { "message": message, "line": line, "column": column, "limit": limit } })
     }
 }

@@ -1,5 +1,7 @@
 //! Numbers, errors and places as summaries and JSON reports show them.
 
+use std::fmt::Display;
+
 use serde_json::{Value, json};
 use vrmlcode_scene::{Place, Stats, WorstErrors};
 
@@ -26,6 +28,21 @@ pub fn parts_json(stats: &Stats) -> Value {
 /// `1 face`, `1,200 faces`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// A further line of a summary.
+pub fn row(label: &str, text: impl Display) -> String {
+    format!("\n  {label:<9}{text}")
+}
+
+/// The first `shown` of `items`, and a line that counts the others.
+pub fn abridged(
+    items: impl ExactSizeIterator<Item = impl Display>,
+    shown: usize,
+) -> impl Iterator<Item = String> {
+    let hidden = items.len().saturating_sub(shown);
+    let more = (hidden > 0).then(|| format!("and {} more (--json lists all)", grouped(hidden)));
+    items.take(shown).map(|item| item.to_string()).chain(more)
 }
 
 /// Three significant digits, with an exponent only where zeros would be hard to count.

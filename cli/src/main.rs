@@ -13,13 +13,14 @@ mod console;
 mod failure;
 mod figures;
 mod files;
+mod limits;
 mod view;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use args::{Arguments, Command};
+use args::{Command, CommandLine};
 use console::Console;
 use failure::{Stop, Usage};
 
@@ -33,8 +34,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     files::signals::watch();
-    let result = match Arguments::try_parse() {
-        Ok(Arguments { command, console }) => run(command, console),
+    let result = match CommandLine::try_parse() {
+        Ok(CommandLine { command, console }) => run(command, console),
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
         Err(help) => Console::default().check_stdout(help.print()),
     };
@@ -54,18 +55,12 @@ fn run(command: Command, console: Console) -> Result<(), Stop> {
         console.fail(&format!("cannot start threads: {error}; set RAYON_NUM_THREADS to fewer"))
     })?;
     match command {
-        Command::Encode { files, decoder, coding, importing } => {
-            commands::encode::run(&files, decoder.unwrap_or_default(), &coding, &importing, console)
-        }
-        Command::Import { files, importing } => commands::import::run(&files, &importing, console),
-        Command::Decode { files } => commands::decode::run(&files, console),
-        Command::Verify { original, coded, precision, importing } => {
-            commands::verify::run(&original, &coded, &precision, &importing, console)
-        }
-        Command::Stats { inputs, coding, importing } => {
-            commands::stats::run(&inputs, &coding, &importing, console)
-        }
-        Command::View(view) => view::run(&view, console),
+        Command::Encode(arguments) => commands::encode::run(&arguments, console),
+        Command::Import(arguments) => commands::import::run(&arguments, console),
+        Command::Decode(arguments) => commands::decode::run(&arguments, console),
+        Command::Verify(arguments) => commands::verify::run(&arguments, console),
+        Command::Stats(arguments) => commands::stats::run(&arguments, console),
+        Command::View(arguments) => view::run(&arguments, console),
         Command::Completions { shell } => commands::completions::run(shell, console),
         Command::Man => commands::man::run(console),
     }

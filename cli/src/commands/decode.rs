@@ -1,6 +1,7 @@
 //! `vrmlcode decode`.
 
 use serde_json::json;
+use vrmlcode_scene::Limits;
 
 use crate::args::Files;
 use crate::batch;
@@ -10,6 +11,15 @@ use crate::figures::grouped;
 use crate::files::input::Wanted;
 use crate::files::names;
 use crate::files::plan::{self, Conversion};
+use crate::limits::SceneLimits;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    limits: SceneLimits,
+}
 
 struct Decoded {
     output: String,
@@ -19,14 +29,18 @@ struct Decoded {
     was_coded: bool,
 }
 
-pub fn run(files: &Files, console: Console) -> Result<(), Stop> {
-    let jobs = plan::conversions(files, Wanted::Coded, names::decoded, console)?;
-    let outcomes =
-        batch::run(jobs, console, decode, |input, decoded| Some(summary(input, decoded)));
+pub fn run(arguments: &Arguments, console: Console) -> Result<(), Stop> {
+    let limits = arguments.limits.get();
+    let jobs = plan::conversions(&arguments.files, Wanted::Coded, names::decoded, console)?;
+    let outcomes = batch::run(
+        jobs,
+        console,
+        |conversion| decode(conversion, &limits),
+        |input, decoded| Some(summary(input, decoded)),
+    );
     if console.json {
-        console.json(&outcomes.to_json(|input, decoded| {
+        console.json(&outcomes.to_json(|decoded| {
             json!({
-                "input": input,
                 "output": decoded.output,
                 "input_bytes": decoded.input_bytes,
                 "output_bytes": decoded.output_bytes,
@@ -38,10 +52,10 @@ pub fn run(files: &Files, console: Console) -> Result<(), Stop> {
     outcomes.finish(console)
 }
 
-fn decode(Conversion { input, output }: Conversion) -> Result<Decoded, Failure> {
-    let bytes = input.read()?;
-    let coded = vrmlcode_scene::unpack(&bytes, &Default::default())?;
-    let plain = vrmlcode_scene::decode(&coded)?;
+fn decode(Conversion { input, output }: Conversion, limits: &Limits) -> Result<Decoded, Failure> {
+    let bytes = input.read(limits.max_unpacked)?;
+    let coded = vrmlcode_scene::unpack(&bytes, limits)?;
+    let plain = vrmlcode_scene::decode_with(&coded, limits)?;
     Ok(Decoded {
         written_bytes: output.write(&plain)?,
         output: output.to_string(),

@@ -1,18 +1,30 @@
 //! `vrmlcode import`.
 
 use serde_json::json;
+use vrmlcode_import::Options;
 
 use crate::args::{Files, Importing};
 use crate::batch;
 use crate::console::Console;
 use crate::failure::{Failure, Stop};
-use crate::figures::grouped;
+use crate::figures::{abridged, grouped, row};
 use crate::files::input::Wanted;
 use crate::files::names;
 use crate::files::plan::{self, Conversion};
+use crate::limits::FileLimits;
 
 /// How many notes the summary shows.
 const SHOWN: usize = 20;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    importing: Importing,
+    #[command(flatten)]
+    limits: FileLimits,
+}
 
 struct Converted {
     output: String,
@@ -23,18 +35,18 @@ struct Converted {
     written_bytes: usize,
 }
 
-pub fn run(files: &Files, importing: &Importing, console: Console) -> Result<(), Stop> {
-    let jobs = plan::conversions(files, Wanted::Models, names::imported, console)?;
+pub fn run(arguments: &Arguments, console: Console) -> Result<(), Stop> {
+    let options = arguments.importing.options(&arguments.limits.get());
+    let jobs = plan::conversions(&arguments.files, Wanted::Models, names::imported, console)?;
     let outcomes = batch::run(
         jobs,
         console,
-        |conversion| convert(conversion, importing),
+        |conversion| convert(conversion, &options),
         |input, converted| Some(summary(input, converted)),
     );
     if console.json {
-        console.json(&outcomes.to_json(|input, converted| {
+        console.json(&outcomes.to_json(|converted| {
             json!({
-                "input": input,
                 "output": converted.output,
                 "format": converted.format,
                 "input_bytes": converted.input_bytes,
@@ -49,10 +61,10 @@ pub fn run(files: &Files, importing: &Importing, console: Console) -> Result<(),
 
 fn convert(
     Conversion { input, output }: Conversion,
-    importing: &Importing,
+    options: &Options,
 ) -> Result<Converted, Failure> {
-    let bytes = input.read()?;
-    let imported = vrmlcode_import::import(&bytes, &importing.options())?;
+    let bytes = input.read(options.max_unpacked)?;
+    let imported = vrmlcode_import::import(&bytes, options)?;
     Ok(Converted {
         written_bytes: output.write(imported.text.as_bytes())?,
         output: output.to_string(),
@@ -66,11 +78,6 @@ fn convert(
 fn summary(input: &str, converted: &Converted) -> String {
     let Converted { output, format, notes, .. } = converted;
     let (before, after) = (grouped(converted.input_bytes), grouped(converted.output_bytes));
-    let mut text = format!("{input} -> {output}: {before} bytes of {format} -> {after} bytes");
-    let more = (notes.len() > SHOWN)
-        .then(|| format!("and {} more (--json lists all)", grouped(notes.len() - SHOWN)));
-    for note in notes.iter().take(SHOWN).chain(&more) {
-        text += &format!("\n  note     {note}");
-    }
-    text
+    let notes: String = abridged(notes.iter(), SHOWN).map(|note| row("note", note)).collect();
+    format!("{input} -> {output}: {before} bytes of {format} -> {after} bytes{notes}")
 }

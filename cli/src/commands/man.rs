@@ -10,7 +10,7 @@ use clap::{Arg, Command, CommandFactory};
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
-use crate::args::{Arguments, EXAMPLES};
+use crate::args::{CommandLine, EXAMPLES};
 use crate::console::Console;
 use crate::failure::Stop;
 
@@ -32,7 +32,7 @@ pub fn run(console: Console) -> Result<(), Stop> {
 }
 
 fn write_page(page: &mut Vec<u8>) -> io::Result<()> {
-    let program = Arguments::command();
+    let program = CommandLine::command();
     let man = Man::new(program.clone());
     man.render_title(page)?;
     man.render_name_section(page)?;

@@ -1,4 +1,4 @@
-//! One module a subcommand: its work, its summary and its JSON.
+//! One module a subcommand: its arguments, its work, its summary and its JSON.
 
 pub mod completions;
 pub mod decode;

@@ -11,6 +11,7 @@ use crate::console::Console;
 use crate::failure::Stop;
 use crate::figures::{grouped, parts_json};
 use crate::files::input::{self, Input, Wanted};
+use crate::limits::SceneLimits;
 
 /// A heading, and how to fill the cells below it.
 type Column = (&'static str, fn(&Stats) -> String);
@@ -31,17 +32,26 @@ const COLUMNS: [Column; 11] = [
 const LEGEND: &str = "Sizes are bytes; connectivity to text add up to coded. \
                       bits/vertex is connectivity + positions + attributes.";
 
-pub fn run(
-    inputs: &[PathBuf],
-    coding: &Coding,
-    importing: &Importing,
-    console: Console,
-) -> Result<(), Stop> {
-    let options = coding.options()?;
-    let measure = |input: Input| {
-        Ok(vrmlcode_scene::stats(input.read_scene(&importing.options())?.bytes(), &options)?)
-    };
-    let outcomes = batch::run(input::collect(inputs, Wanted::All)?, console, measure, |_, _| None);
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Scenes or folders of scenes; - is standard input
+    #[arg(required = true, value_name = "FILE|DIR")]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    coding: Coding,
+    #[command(flatten)]
+    importing: Importing,
+    #[command(flatten)]
+    limits: SceneLimits,
+}
+
+pub fn run(arguments: &Arguments, console: Console) -> Result<(), Stop> {
+    let options = arguments.coding.options(arguments.limits.get())?;
+    let importing = arguments.importing.options(&options.limits);
+    let measure =
+        |input: Input| Ok(vrmlcode_scene::stats(input.read_scene(&importing)?.bytes(), &options)?);
+    let jobs = input::collect(&arguments.inputs, Wanted::All)?;
+    let outcomes = batch::run(jobs, console, measure, |_, _| None);
     let mut rows: Vec<_> = outcomes.successes().collect();
     let mut total = Stats::default();
     for &(_, stats) in &rows {
@@ -49,8 +59,8 @@ pub fn run(
     }
 
     if console.json {
-        let mut report = outcomes.to_json(|input, stats| to_json(Some(input), stats));
-        report["total"] = to_json(None, &total);
+        let mut report = outcomes.to_json(to_json);
+        report["total"] = to_json(&total);
         console.json(&report)?;
     } else if !rows.is_empty() {
         if rows.len() > 1 {
@@ -88,9 +98,8 @@ fn table(rows: &[(&str, &Stats)]) -> String {
     lines.into_iter().zip(names).map(|(line, name)| line + name).collect::<Vec<_>>().join("\n")
 }
 
-fn to_json(input: Option<&str>, stats: &Stats) -> Value {
+fn to_json(stats: &Stats) -> Value {
     json!({
-        "input": input,
         "was_coded": stats.was_coded,
         "plain_bytes": stats.plain_bytes,
         "coded_bytes": stats.coded_bytes,
@@ -105,6 +114,6 @@ fn to_json(input: Option<&str>, stats: &Stats) -> Value {
         "vertices": stats.vertices,
         "faces": stats.faces,
         "tracks": stats.tracks,
-        "key_count": stats.key_count,
+        "keys": stats.key_count,
     })
 }

@@ -1,6 +1,6 @@
 //! `vrmlcode verify`.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use serde_json::{Value, json};
 use vrmlcode_scene::{MotionError, Options, Rule, Verdict};
@@ -8,20 +8,30 @@ use vrmlcode_scene::{MotionError, Options, Rule, Verdict};
 use crate::args::{Importing, Precision};
 use crate::console::Console;
 use crate::failure::{Failure, Stop, Usage};
-use crate::figures::{counted, grouped, place_json, rounded, worst_errors, worst_errors_json};
+use crate::figures::{abridged, counted, place_json, rounded, worst_errors, worst_errors_json};
 use crate::files::input::{Input, is_dash};
+use crate::limits::SceneLimits;
 
 /// How many violations are printed.
 const SHOWN: usize = 10;
 
-pub fn run(
-    original: &Path,
-    coded: &Path,
-    precision: &Precision,
-    importing: &Importing,
-    console: Console,
-) -> Result<(), Stop> {
-    let options = precision.options()?;
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The scene or model that was encoded; - is standard input
+    original: PathBuf,
+    /// Its coded or decoded form
+    coded: PathBuf,
+    #[command(flatten)]
+    precision: Precision,
+    #[command(flatten)]
+    importing: Importing,
+    #[command(flatten)]
+    limits: SceneLimits,
+}
+
+pub fn run(arguments: &Arguments, console: Console) -> Result<(), Stop> {
+    let Arguments { original, coded, precision, importing, limits } = arguments;
+    let options = precision.options(limits.get())?;
     if is_dash(original) && is_dash(coded) {
         return Err(Usage("only one of the two scenes can be standard input (-)".into()).into());
     }
@@ -31,7 +41,8 @@ pub fn run(
         Err((file, failure)) => {
             console.error(&failure.describe(&file));
             if console.json {
-                let mut report = failure.to_json(&file);
+                let mut report = failure.to_json();
+                report["input"] = file.into();
                 report["holds"] = false.into();
                 console.json(&report)?;
             }
@@ -94,11 +105,12 @@ fn compare(
     importing: &Importing,
 ) -> Result<Verdict, (String, Failure)> {
     let source = original
-        .read_scene(&importing.options())
+        .read_scene(&importing.options(&options.limits))
         .map_err(|failure| (original.to_string(), failure))?;
-    let coded_bytes = coded.read().map_err(|failure| (coded.to_string(), failure))?;
+    let coded_bytes =
+        coded.read(options.limits.max_unpacked).map_err(|failure| (coded.to_string(), failure))?;
     vrmlcode_scene::verify(source.bytes(), &coded_bytes, options).map_err(|error| {
-        match vrmlcode_scene::decode(source.bytes()) {
+        match vrmlcode_scene::decode_with(source.bytes(), &options.limits) {
             Err(own_error) => (original.to_string(), own_error.into()),
             Ok(_) => (coded.to_string(), error.into()),
         }
@@ -109,12 +121,7 @@ fn complaint(original: &Input, coded: &Input, verdict: &Verdict) -> String {
     let violations = &verdict.violations;
     let mut text =
         format!("{coded} does not match {original}: {}", counted(violations.len(), "violation"));
-    for violation in violations.iter().take(SHOWN) {
-        text += &format!("\n  {violation}");
-    }
-    if violations.len() > SHOWN {
-        text += &format!("\n  and {} more (--json lists all)", grouped(violations.len() - SHOWN));
-    }
+    text.extend(abridged(violations.iter(), SHOWN).map(|line| format!("\n  {line}")));
     if violations.iter().any(|violation| violation.rule != Rule::Text) {
         text += "\nIf it was encoded with --bits, --tolerance or the like, give verify the same options.";
     }

@@ -1,9 +1,10 @@
 //! Inputs: files, standard input, and the scenes in folders.
 
 use std::collections::HashSet;
+use std::fmt;
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::{fmt, fs};
 
 use vrmlcode_import::{Imported, Options};
 use walkdir::WalkDir;
@@ -17,7 +18,7 @@ pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// What a file held.
+/// What a file held: a scene as it was stored, or a model as a scene.
 pub enum Source {
     Scene(Vec<u8>),
     Model(Imported),
@@ -50,20 +51,22 @@ impl Input {
         }
     }
 
-    pub fn read(&self) -> Result<Vec<u8>, Failure> {
+    /// All its bytes, unless they are more than `limit`.
+    pub fn read(&self, limit: u64) -> Result<Vec<u8>, Failure> {
         match self {
-            Self::File { path, .. } => fs::read(path),
-            Self::Stdin => {
-                let mut bytes = Vec::new();
-                io::stdin().read_to_end(&mut bytes).map(|_| bytes)
-            }
+            Self::Stdin => read_up_to(limit, io::stdin().lock(), 0),
+            Self::File { path, .. } => File::open(path).and_then(|file| {
+                let length = file.metadata()?.len();
+                read_up_to(limit, file, length)
+            }),
         }
-        .map_err(Failure::Read)
+        .map_err(Failure::Read)?
+        .ok_or(Failure::TooLong(limit))
     }
 
     /// Reads a scene, or imports a model.
     pub fn read_scene(&self, options: &Options) -> Result<Source, Failure> {
-        let bytes = self.read()?;
+        let bytes = self.read(options.max_unpacked)?;
         if vrmlcode_import::detect(&bytes).is_none() {
             return Ok(Source::Scene(bytes));
         }
@@ -89,6 +92,36 @@ impl fmt::Display for Input {
             Self::File { path, .. } => path.display().fmt(formatter),
             Self::Stdin => formatter.write_str("<stdin>"),
         }
+    }
+}
+
+/// Reads a `source` that says it has `length` bytes, which for a pipe or a device is 0.
+///
+/// A vector that grew as the bytes came would need three times the limit to refuse an endless one.
+fn read_up_to(limit: u64, mut source: impl Read, length: u64) -> io::Result<Option<Vec<u8>>> {
+    const PIECE_BYTES: u64 = 16 << 20;
+    if length > limit {
+        return Ok(None);
+    }
+    let (mut pieces, mut total) = (Vec::new(), 0);
+    // One byte more than is expected shows whether the end has come.
+    let mut wanted = if length > 0 { length.saturating_add(1) } else { PIECE_BYTES };
+    loop {
+        let mut piece = Vec::new();
+        piece.try_reserve_exact(wanted.try_into().unwrap_or(usize::MAX))?;
+        let count = source.by_ref().take(wanted).read_to_end(&mut piece)? as u64;
+        total += count;
+        if total > limit {
+            return Ok(None);
+        }
+        if count < wanted && pieces.is_empty() {
+            return Ok(Some(piece));
+        }
+        pieces.push(piece);
+        if count < wanted {
+            return Ok(Some(pieces.concat()));
+        }
+        wanted = PIECE_BYTES;
     }
 }
 

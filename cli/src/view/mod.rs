@@ -4,6 +4,7 @@
 //! the download come from the same code as `vrmlcode encode`. The files in `page/` are built from
 //! `web/view/`.
 
+mod command_line;
 mod folder;
 mod guard;
 mod http;
@@ -14,15 +15,15 @@ mod x_ite;
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
 
-use clap::Args;
 use serde_json::json;
 use vrmlcode_scene::Decoder;
 
-use crate::args::{self, Coding};
+use crate::args::{self, Coding, Importing};
 use crate::console::Console;
 use crate::failure::{Failure, Stop, Usage};
 use crate::files::input::is_dash;
 use crate::files::names::folder_of;
+use crate::limits::SceneLimits;
 use folder::Folder;
 use http::{Request, Response, Status};
 use session::{Session, Trial};
@@ -33,9 +34,9 @@ const SCRIPT: &[u8] = include_bytes!("page/view.js");
 const STYLE: &[u8] = include_bytes!("page/view.css");
 const VRML: &str = "model/vrml";
 
-#[derive(Args)]
-pub struct View {
-    /// The scene, gzipped or not; textures and Inlines in its folder are served too
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The scene or model, gzipped or not; textures and Inlines in its folder are served too
     scene: PathBuf,
     /// The port on 127.0.0.1 [default: any free one]
     #[arg(long, value_name = "N")]
@@ -48,22 +49,28 @@ pub struct View {
     decoder: Decoder,
     #[command(flatten)]
     coding: Coding,
+    #[command(flatten)]
+    importing: Importing,
+    #[command(flatten)]
+    limits: SceneLimits,
 }
 
 /// Serves the page until the process is ended.
-pub fn run(view: &View, console: Console) -> Result<(), Stop> {
-    let mut options = view.coding.options()?;
-    options.decoder = view.decoder.clone();
-    if is_dash(&view.scene) {
+pub fn run(arguments: &Arguments, console: Console) -> Result<(), Stop> {
+    let mut options = arguments.coding.options(arguments.limits.get())?;
+    options.decoder = arguments.decoder.clone();
+    if is_dash(&arguments.scene) {
         return Err(Usage("view needs a file, not standard input".into()).into());
     }
-    let x_ite = XIte::find(view.x_ite.as_deref())?;
+    let x_ite = XIte::find(arguments.x_ite.as_deref())?;
     let describe =
-        |failure: Failure| console.fail(&failure.describe(&view.scene.display().to_string()));
-    let session = Session::open(&view.scene, options).map_err(describe)?;
-    let folder = Folder::open(folder_of(&view.scene)).map_err(Failure::Read).map_err(describe)?;
+        |failure: Failure| console.fail(&failure.describe(&arguments.scene.display().to_string()));
+    let importing = arguments.importing.options(&options.limits);
+    let session = Session::open(&arguments.scene, importing, options).map_err(describe)?;
+    let folder =
+        Folder::open(folder_of(&arguments.scene)).map_err(Failure::Read).map_err(describe)?;
 
-    let wanted = view.port.unwrap_or(0);
+    let wanted = arguments.port.unwrap_or(0);
     let (port, listener) = TcpListener::bind((Ipv4Addr::LOCALHOST, wanted))
         .and_then(|listener| Ok((listener.local_addr()?.port(), listener)))
         .map_err(|error| {

@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use serde_json::{Value, json};
+use vrmlcode_import::Options as ImportOptions;
 use vrmlcode_scene::{
-    Decoder, Error, Options, Report, Stats, decode, decoder_text, encode, gzip_size, stats, unpack,
+    Decoder, Error, Options, Report, Stats, decode_with, decoder_text, encode, gzip_size, stats,
+    unpack,
 };
 
+use super::command_line::command_line;
 use super::settings;
 use crate::failure::Failure;
 use crate::figures::{parts_json, worst_errors_json};
@@ -19,6 +22,7 @@ const MAX_REMARKS: usize = 50;
 
 pub struct Session {
     path: PathBuf,
+    importing: ImportOptions,
     text: Vec<u8>,
     gzipped_bytes: usize,
     start: Options,
@@ -37,14 +41,22 @@ pub struct Trial {
 
 impl Session {
     /// Reads and parses the scene, so that a bad one is reported before anything is served.
-    pub fn open(path: &Path, start: Options) -> Result<Self, Failure> {
-        let source = Input::named(path).read_scene(&Default::default())?;
-        let text = unpack(source.bytes(), &Default::default())?.into_owned();
-        let (decoded, gzipped_bytes) = rayon::join(|| decode(&text), || gzip_size(&text));
+    pub fn open(path: &Path, importing: ImportOptions, start: Options) -> Result<Self, Failure> {
+        let source = Input::named(path).read_scene(&importing)?;
+        let text = unpack(source.bytes(), &start.limits)?.into_owned();
+        let (decoded, gzipped_bytes) =
+            rayon::join(|| decode_with(&text, &start.limits), || gzip_size(&text));
         if decoded? != text {
             return Err(Failure::AlreadyCoded);
         }
-        Ok(Self { path: path.into(), text, gzipped_bytes, start, latest: Mutex::default() })
+        Ok(Self {
+            path: path.into(),
+            importing,
+            text,
+            gzipped_bytes,
+            start,
+            latest: Mutex::default(),
+        })
     }
 
     pub fn original(&self) -> &[u8] {
@@ -74,7 +86,7 @@ impl Session {
         if let Some(trial) = latest.as_ref().filter(|trial| trial.options == options) {
             return Ok(trial.clone());
         }
-        let trial = self.run(options).map_err(|error| error.to_string())?;
+        let trial = self.run(options).map_err(|error| Failure::from(error).cause())?;
         Ok(latest.insert(Arc::new(trial)).clone())
     }
 
@@ -82,7 +94,7 @@ impl Session {
         let (encoded, stats) =
             rayon::join(|| encode(&self.text, &options), || stats(&self.text, &options));
         let encoded = encoded?;
-        let command = settings::command_line(&self.path, &options);
+        let command = command_line(&self.path, &self.importing, &options);
         let mut report = to_json(&encoded.report, &stats?, &command);
         // The figures above leave an embedded decoder aside, as `stats` does.
         report["download"] = json!({
@@ -90,7 +102,12 @@ impl Session {
             "gzipped": gzip_size(&encoded.text),
             "needs_decoder": options.decoder != Decoder::Embedded && !encoded.report.styles.is_empty(),
         });
-        Ok(Trial { report, decoded: decode(&encoded.text)?, coded: encoded.text, options })
+        Ok(Trial {
+            report,
+            decoded: decode_with(&encoded.text, &options.limits)?,
+            coded: encoded.text,
+            options,
+        })
     }
 }
 

@@ -1,10 +1,9 @@
-//! From the page's controls to options, and from options to the command line that gives them.
+//! From the page's controls to options.
 
-use std::path::Path;
 use std::str::FromStr;
 
 use serde_json::{Value, json};
-use vrmlcode_scene::{Decoder, Options, Style};
+use vrmlcode_scene::{Decoder, Options};
 
 /// What the library uses where these options are not set.
 const TEXCOORD_BITS: u32 = 12;
@@ -55,75 +54,5 @@ fn optional<T: FromStr>(value: &str) -> Option<Option<T>> {
     match value {
         "" => Some(None),
         _ => value.parse().ok().map(Some),
-    }
-}
-
-/// The shell command that encodes `scene` with `options`.
-pub fn command_line(scene: &Path, options: &Options) -> String {
-    let scene = scene.display().to_string();
-    let prefix = if scene.starts_with('-') { "./" } else { "" };
-    let mut line = format!("vrmlcode encode {}", quoted(&format!("{prefix}{scene}")));
-    if options.style == Style::Words {
-        line += " --style words";
-    }
-    if !options.lossless {
-        line += &precision_flags(options);
-    }
-    let switches = [
-        (" --lossless", options.lossless),
-        (" --keep-order", options.keep_order),
-        (" --minify", options.minify),
-        (" --code-all", options.code_all),
-    ];
-    line.extend(switches.map(|(flag, is_on)| if is_on { flag } else { "" }));
-    match &options.decoder {
-        Decoder::Embedded => line + " --decoder embed",
-        Decoder::Url(url) => line + " --decoder=" + &quoted(url),
-        _ => line,
-    }
-}
-
-fn precision_flags(options: &Options) -> String {
-    let defaults = Options::default();
-    let has_bits = options.bits != defaults.bits && options.tolerance.is_none();
-    let has_angle = options.angle != defaults.angle;
-    let values = [
-        ("bits", has_bits.then_some(options.bits.into())),
-        ("tolerance", options.tolerance),
-        ("texcoord-bits", options.texcoord_bits.map(f64::from)),
-        ("normal-bits", options.normal_bits.map(f64::from)),
-        ("color-bits", options.color_bits.map(f64::from)),
-        ("motion-tolerance", options.motion_tolerance),
-        ("angle", has_angle.then_some(options.angle)),
-    ];
-    (values.iter()).filter_map(|&(name, value)| Some(format!(" --{name} {}", value?))).collect()
-}
-
-/// One word of a POSIX shell, or on Windows of its shells.
-fn quoted(word: &str) -> String {
-    let is_plain = |letter: char| letter.is_alphanumeric() || "/._-+:".contains(letter);
-    if word.chars().all(is_plain) {
-        word.into()
-    } else if cfg!(windows) {
-        format!("\"{word}\"")
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
-}
-
-#[cfg(all(test, unix))]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_file_name_stays_one_harmless_word() {
-        for (name, word) in [
-            ("models/a-1.wrl", "models/a-1.wrl"),
-            ("-o.wrl", "./-o.wrl"),
-            ("Bo's $HOME.wrl", r"'Bo'\''s $HOME.wrl'"),
-        ] {
-            let line = command_line(Path::new(name), &Options::default());
-            assert_eq!(line, format!("vrmlcode encode {word}"));
-        }
     }
 }

@@ -6,6 +6,7 @@ mod files;
 mod import;
 #[cfg(unix)]
 mod interruptions;
+mod limits;
 mod manual;
 mod saved;
 mod view;

@@ -42,7 +42,11 @@ fn site() -> Folder {
 
 impl Server {
     fn start(folder: &Folder, options: &str) -> Self {
-        let arguments = format!("view site/hill.wrl --x-ite viewer {options}");
+        Self::show(folder, "site/hill.wrl", options)
+    }
+
+    fn show(folder: &Folder, scene: &str, options: &str) -> Self {
+        let arguments = format!("view {scene} --x-ite viewer {options}");
         let mut process = folder.command(&arguments).spawn().unwrap();
         let mut output = BufReader::new(process.stdout.take().unwrap());
         let mut server = Self { process, port: 0 };
@@ -223,6 +227,20 @@ fn the_command_line_writes_the_download() {
         let decoded = folder.run("decode site/hill.coded.wrl -o -").stdout;
         assert!(server.get(&format!("/api/decoded?{query}")).body == decoded);
     }
+}
+
+#[test]
+fn a_model_is_shown_as_it_is_imported() {
+    const OPTIONS: &str = "--two-sided --fps 12 --encoding Shift_JIS --max-unpacked 1M";
+    let folder = site();
+    folder.write("site/model.md2", crate::import::triangle());
+    let server = Server::show(&folder, "site/model.md2", OPTIONS);
+    let imported = folder.run(&format!("import site/model.md2 -o - {OPTIONS}")).exits(0).stdout;
+    assert_eq!(server.get("/api/original").body, imported);
+    let command = format!("encode site/model.md2 {OPTIONS} --decoder embed");
+    assert_eq!(server.json("/api/report")["command"], format!("vrmlcode {command}"));
+    folder.run(&command).exits(0);
+    assert_eq!(server.get("/api/coded").body, folder.read("site/model.coded.wrl"));
 }
 
 #[test]
