@@ -8,14 +8,21 @@ import type { Arrays } from "./shared.js";
 
 export type { Arrays };
 
+/** A node's type without `Coded`. */
+export type NodeType =
+  | "IndexedFaceSet"
+  | "IndexedLineSet"
+  | "PointSet"
+  | "ElevationGrid"
+  | `${"Position" | "Orientation" | "Scalar" | "Color" | "Coordinate" | "Normal"}Interpolator`;
+
 /**
  * Decodes a node's `data` string, which unpacks to at most 1,024 numbers a character.
  *
- * @param type The node's type without `Coded`, such as `IndexedFaceSet`.
  * @param offset The node's `offset` field, if it has one.
  * @throws If the string is damaged, or is of a newer format.
  */
-export const decodeNode = (type: string, data: string, offset?: ArrayLike<number>): Arrays => {
+export const decodeNode = (type: NodeType, data: string, offset?: ArrayLike<number>): Arrays => {
   const isTrack = /tor$/.test(type);
   const parts = partsOf(data, isTrack ? 2 : 1);
   open(parts[0]);

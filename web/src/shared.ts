@@ -1,10 +1,23 @@
 /** What both styles of Coded node have in common: their result and their errors. */
 
 /**
- * A node's arrays, by the field that each belongs in: `coordIndex`, `coord.point`, `keyValue` and
- * so on. A name with a dot is a field of a child node. An empty array is not in the code.
+ * A node's flat arrays, by the field that each belongs in. A name with a dot is a field of a child
+ * node. An array that is missing or empty is not in the code.
  */
-export type Arrays = Record<string, Float32Array | Int32Array>;
+export interface Arrays {
+  coordIndex?: Int32Array;
+  texCoordIndex?: Int32Array;
+  normalIndex?: Int32Array;
+  colorIndex?: Int32Array;
+  "coord.point"?: Float32Array;
+  "texCoord.point"?: Float32Array;
+  "normal.vector"?: Float32Array;
+  "color.color"?: Float32Array;
+  height?: Float32Array;
+  key?: Float32Array;
+  keyValue?: Float32Array;
+  [path: string]: Float32Array | Int32Array | undefined;
+}
 
 /** Throws unless `condition` holds. */
 export const need = (condition: unknown, cause = "is damaged"): void => {

@@ -1,9 +1,9 @@
 /** Lets three.js's `VRMLLoader`, which refuses any PROTO, load coded scenes. */
 
-import { type Limits, decodeScene, decodeText } from "./index.js";
+import { type Limits, decodeScene } from "./index.js";
 
 /** What is needed of a `VRMLLoader`. */
-export interface Loader {
+interface Loader {
   path: string;
   requestHeader: Record<string, string>;
   withCredentials: boolean;
@@ -29,14 +29,14 @@ export interface Loader {
  */
 export const withDecoder = <T extends Loader>(loader: T, limits?: Limits): T => {
   const parse = loader.parse.bind(loader);
-  loader.parse = (text, path) => parse(decodeText(text, limits), path);
+  loader.parse = (text, path) => parse(decodeScene(text, limits), path);
 
   // The loader's own request reads text, which would destroy gzip data.
   const fetchScene = async (address: string, folder: string): Promise<unknown> => {
     const credentials = loader.withCredentials ? "include" : "same-origin";
     const response = await fetch(address, { headers: loader.requestHeader, credentials });
     if (!response.ok) throw Error(`${address} answered ${response.status}`);
-    return parse(await decodeScene(await response.arrayBuffer(), limits), folder);
+    return parse(decodeScene(await response.arrayBuffer(), limits), folder);
   };
 
   loader.load = (url, onLoad, _onProgress, onError = console.error) => {

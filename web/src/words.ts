@@ -5,6 +5,9 @@ import { readFaces } from "./words/faces.js";
 
 export type { Arrays };
 
+/** The types that have a word form, without `Coded`. */
+export type NodeType = "IndexedFaceSet" | "PositionInterpolator" | "OrientationInterpolator";
+
 /** The fields of a node that hold its words, as they are written. */
 export interface Words {
   code?: ArrayLike<number>;
@@ -24,7 +27,10 @@ const { fround } = Math;
 /** The numbers of a field that must have whole rows of `width`, and at least one. */
 const rows = (words: ArrayLike<number> | undefined, width: number): Float32Array => {
   const numbers = floats(words ?? []);
-  need(numbers.length && !(numbers.length % width));
+  need(
+    numbers.length && !(numbers.length % width),
+    "has an array that is empty or ends inside a vector",
+  );
 
   return numbers;
 };
@@ -56,7 +62,7 @@ const readFaceSet = (words: Words): Arrays => {
 
 /** Turns the words between the first and the last key into times. */
 const readKeys = (keys: Float32Array, frames = 0): Float32Array => {
-  need(frames >= 1);
+  need(frames >= 1, "has a ks below 1");
   const last = keys.length - 1;
   const end = floor(keys[last] * frames + 0.5);
   let frame = floor(keys[0] * frames + 0.5);
@@ -67,21 +73,24 @@ const readKeys = (keys: Float32Array, frames = 0): Float32Array => {
   return floats(keys);
 };
 
-const readValues = ({ keyValue, pos = NaN, ob = 0 }: Words, turns: boolean): Float32Array => {
-  const width = turns ? 4 : 3;
+const readValues = ({ keyValue, pos = NaN, ob = 0 }: Words, isRotation: boolean): Float32Array => {
+  const width = isRotation ? 4 : 3;
   const values = rows(keyValue, width);
-  const [step] = floats([turns ? ob : pos]);
-  need(!turns || (ob >= 1 && ob <= MOST_BITS));
+  const [step] = floats([isRotation ? ob : pos]);
+  need(!isRotation || (ob >= 1 && ob <= MOST_BITS), "has an ob outside 1 to 24");
   // A projection is never a difference.
-  for (let column = +turns; column < width; column++) {
+  for (let column = +isRotation; column < width; column++) {
     for (let at = column + width, sum = 0; at < values.length; at += width) {
       sum += values[at];
-      values[at] = values[column] + (turns ? sum / ((1 << ob) - 1) : step * sum);
+      values[at] = values[column] + (isRotation ? sum / ((1 << ob) - 1) : step * sum);
     }
   }
-  for (let at = 0; turns && at < values.length; at += 4) {
+  for (let at = 0; isRotation && at < values.length; at += 4) {
     const [projection, u, v] = values.subarray(at);
-    need(projection >= 0 && projection < 6 && !(projection % 1));
+    need(
+      projection >= 0 && projection < 6 && !(projection % 1),
+      "has a projection other than 0 to 5",
+    );
     const axis = [u, v];
     axis.splice(projection >> 1, 0, sqrt(max(0, 1 - u * u - v * v)) * (projection % 2 ? -1 : 1));
     values.set(axis, at);
@@ -92,13 +101,12 @@ const readValues = ({ keyValue, pos = NaN, ob = 0 }: Words, turns: boolean): Flo
 /**
  * Decodes a node's words, and leaves them unchanged.
  *
- * @param type `IndexedFaceSet`, `PositionInterpolator` or `OrientationInterpolator`.
  * @throws If the words break a rule of the format.
  */
-export const decodeNode = (type: string, words: Words): Arrays =>
-  /Face/.test(type)
+export const decodeNode = (type: NodeType, words: Words): Arrays =>
+  type === "IndexedFaceSet"
     ? readFaceSet(words)
     : {
         key: readKeys(rows(words.key, 1), words.ks),
-        keyValue: readValues(words, /^O/.test(type)),
+        keyValue: readValues(words, type === "OrientationInterpolator"),
       };

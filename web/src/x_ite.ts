@@ -1,6 +1,6 @@
 /** Lets X_ITE load coded scenes with no Script nodes, and with no decoder beside the scene. */
 
-import { type Limits, decodeText } from "./index.js";
+import { type Limits, decodeScene } from "./index.js";
 
 interface Parser {
   setInput(input: unknown): void;
@@ -28,7 +28,7 @@ export const addDecoder = (X3D: object, limits?: Limits): void => {
   const { VRMLParser, GoldenGate } = X3D as Internals;
   class DecodingParser extends VRMLParser {
     override parseIntoScene(resolve: unknown, reject: unknown): void {
-      this.setInput(decodeText(this.input, limits));
+      this.setInput(decodeScene(this.input, limits));
       super.parseIntoScene(resolve, reject);
     }
   }

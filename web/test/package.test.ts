@@ -27,14 +27,14 @@ test("the arithmetic decoder is at most 10,000 bytes, and then still decodes", a
   const minified = (await import(
     `data:text/javascript,${encodeURIComponent(code)}`
   )) as typeof arithmetic;
-  const nodes = await codedNodes();
+  const nodes = codedNodes();
   assert.ok(nodes.length > 100);
   for (const node of nodes) {
     const [, type, data] = /^Coded(\w+)\s*\{ data "([^"]*)"/.exec(node) ?? [];
     if (data)
       assert.deepEqual(
-        minified.decodeNode(type, data, [1, 2, 3]),
-        arithmetic.decodeNode(type, data, [1, 2, 3]),
+        minified.decodeNode(type as arithmetic.NodeType, data, [1, 2, 3]),
+        arithmetic.decodeNode(type as arithmetic.NodeType, data, [1, 2, 3]),
       );
   }
 });
@@ -48,11 +48,11 @@ import { addDecoder } from "vrmlcode/x_ite";
 for (const entry of [arithmetic.decodeNode, words.decodeNode, withDecoder, addDecoder]) {
   if (typeof entry !== "function") throw Error("an entry point is missing");
 }
-export const plain: string = await decodeScene(new Uint8Array([BYTES]));
+export const plain: string = decodeScene(new Uint8Array([BYTES]));
 console.log(plain);
 `;
 
-test("the tarball works, with its types, in a new project", () =>
+test("the tarball works, with its types, in a new project", () => {
   withFolder((project) => {
     const run = (cwd: string, program: string, ...args: string[]): string =>
       execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
@@ -82,4 +82,5 @@ test("the tarball works, with its types, in a new project", () =>
     );
     const plain = vrmlcode("decode", "--quiet", join(project, "coded.wrl"), "--output", "-");
     assert.equal(run(project, process.execPath, "main.js"), `${plain.toString()}\n`);
-  }));
+  });
+});

@@ -17,7 +17,7 @@ if (!folder) {
 
 for (const flags of options.length ? [options] : MODES) {
   // npm runs scripts in the package, and notes where it was called.
-  const { identical, refused, differences } = await compareRoundTrips(
+  const { identical, refused, differences } = compareRoundTrips(
     resolve(process.env.INIT_CWD ?? "", folder),
     flags,
   );

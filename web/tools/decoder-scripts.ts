@@ -14,9 +14,7 @@ const SINGLE_QUOTES = 1;
 
 const build = async (style: string): Promise<string> => {
   // Terser does not know the viewer's fields, which have no name in the DOM.
-  const body = await minify(`src/script/${style}.ts`, {
-    reserved: ["minAngle", "maxAngle", "point"],
-  });
+  const body = await minify(`src/script/${style}.ts`, ["minAngle", "maxAngle", "point"]);
   const { code = "" } = await terser(`function initialize(){${body}}`, {
     compress: false,
     mangle: false,

@@ -25,6 +25,10 @@ const BITS = 14;
 const [scene, page] = process.argv
   .slice(2)
   .map((path) => resolve(process.env.INIT_CWD ?? "", path));
+if (!scene) {
+  console.error("usage: npm run measure -- SCENE [PAGE]");
+  process.exit(2);
+}
 const data = /CodedIndexedFaceSet\s*\{ data "([^"]*)"/.exec(encode(scene).toString())?.[1];
 if (!data) throw Error(`${scene} has no face set that is coded`);
 
@@ -36,12 +40,9 @@ const minified = (await import(`data:text/javascript,${encodeURIComponent(arithm
   decodeNode: typeof decodeNode;
 };
 const decodeOurs = (): ReturnType<typeof decodeNode> => minified.decodeNode("IndexedFaceSet", data);
-const { coordIndex, "coord.point": points } = decodeOurs();
+const { coordIndex = new Int32Array(), "coord.point": points = new Float32Array() } = decodeOurs();
 const triangles = new Uint32Array(coordIndex.filter((entry) => entry >= 0));
-if (
-  4 * triangles.length < 3 * coordIndex.length ||
-  4 * triangles.length > 3 * coordIndex.length + 3
-) {
+if (coordIndex.some((entry, at) => entry < 0 !== (at % 4 === 3))) {
   throw Error("the mesh has faces other than triangles");
 }
 

@@ -6,13 +6,7 @@ import { buildSync } from "esbuild";
 import { minify as terser } from "terser";
 import { WEB } from "./paths.js";
 
-export interface MinifyOptions {
-  /** `esm` keeps the exports; `iife` is a plain script. */
-  format?: "esm" | "iife";
-  /** Properties that code outside the bundle sees. Built-in and quoted names are always kept. */
-  reserved?: string[];
-}
-
+/** The properties that callers of the decoders see. Built-in and quoted names are always kept. */
 const PUBLIC = "decodeNode keyValue code pos tex ks ob coordIndex texCoordIndex".split(" ");
 
 /** Internal properties that terser would spare, because the DOM has one of the same name. */
@@ -30,14 +24,17 @@ const shortName = (rank: number): string => {
     : shortName(Math.floor(beyond / FOLLOWERS)) + LETTERS[beyond % FOLLOWERS];
 };
 
-/** Minifies `entry`, a path within the package such as `src/words.ts`. */
-export const minify = async (entry: string, options: MinifyOptions = {}): Promise<string> => {
-  const { format = "esm", reserved = [] } = options;
+/**
+ * Minifies `entry`, a path within the package such as `src/words.ts`.
+ *
+ * @param reserved More properties that code outside the bundle sees.
+ */
+export const minify = async (entry: string, reserved: string[] = []): Promise<string> => {
   const [bundle] = buildSync({
     entryPoints: [join(WEB, entry)],
     bundle: true,
     write: false,
-    format,
+    format: "esm",
     target: "es2022",
     mangleProps: INTERNAL,
   }).outputFiles;

@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { DecodeError, type Limits, decodeBytes } from "../src/index.js";
+import { DecodeError, decodeBytes } from "../src/index.js";
 import { BINARY } from "./paths.js";
 
 /** The exit code for "some scenes were refused". */
@@ -21,6 +21,7 @@ export const MODES = [
   ["--code-all", "--decoder", "embed", "--style", "words"],
 ];
 
+/** What the Rust program prints. That it refuses some scenes is no error. */
 export const vrmlcode = (...args: string[]): Buffer => {
   if (!existsSync(BINARY)) throw Error(`${BINARY} is missing: run cargo build, or set VRMLCODE`);
   const { status, stdout, stderr } = spawnSync(BINARY, args, { maxBuffer: 2 ** 30 });
@@ -35,10 +36,10 @@ export const encode = (scene: string, ...flags: string[]): Buffer =>
   vrmlcode("encode", "--quiet", scene, "--output", "-", ...flags);
 
 /** Calls `use` with an empty folder, which is removed afterwards. */
-export const withFolder = async <T>(use: (folder: string) => T | Promise<T>): Promise<T> => {
+export const withFolder = <T>(use: (folder: string) => T): T => {
   const folder = mkdtempSync(join(tmpdir(), "vrmlcode-"));
   try {
-    return await use(folder);
+    return use(folder);
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -51,6 +52,15 @@ export interface Comparison {
   refused: number;
   differences: string[];
 }
+
+const decodeOrRefuse = (file: Uint8Array): Uint8Array | DecodeError => {
+  try {
+    return decodeBytes(file);
+  } catch (error) {
+    if (error instanceof DecodeError) return error;
+    throw error;
+  }
+};
 
 const differenceOf = (
   rust: Buffer | undefined,
@@ -67,8 +77,8 @@ const differenceOf = (
 };
 
 /** Decodes every `NAME.coded.wrl` below `folder` in both languages. */
-export const compareDecoders = (folder: string, limits?: Limits): Promise<Comparison> =>
-  withFolder(async (plain) => {
+export const compareDecoders = (folder: string): Comparison =>
+  withFolder((plain) => {
     const comparison: Comparison = { identical: 0, refused: 0, differences: [] };
     vrmlcode("decode", "--quiet", folder, "--output", plain);
     const byStem = (within: string): Map<string, string> =>
@@ -79,10 +89,7 @@ export const compareDecoders = (folder: string, limits?: Limits): Promise<Compar
       );
     const decoded = byStem(plain);
     for (const [name, path] of byStem(folder)) {
-      const ours = await decodeBytes(readFileSync(path), limits).catch((error: unknown) => {
-        if (error instanceof DecodeError) return error;
-        throw error;
-      });
+      const ours = decodeOrRefuse(readFileSync(path));
       const output = decoded.get(name);
       const difference = differenceOf(output ? readFileSync(output) : undefined, ours);
       if (difference) comparison.differences.push(`${name}: ${difference}`);
@@ -92,7 +99,7 @@ export const compareDecoders = (folder: string, limits?: Limits): Promise<Compar
   });
 
 /** Encodes every scene below `folder` with `flags`, and decodes it in both languages. */
-export const compareRoundTrips = (folder: string, flags: string[]): Promise<Comparison> =>
+export const compareRoundTrips = (folder: string, flags: string[]): Comparison =>
   withFolder((coded) => {
     vrmlcode("encode", "--quiet", folder, "--output", coded, ...flags);
     return compareDecoders(coded);

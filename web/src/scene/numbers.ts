@@ -1,5 +1,7 @@
 /** Reads lists of numbers, and prints them as the Rust decoder does. */
 
+import type { Lexer, Span } from "./tokens.js";
+
 /** A line is ended at the first vector or face that takes it past this many characters. */
 const LINE_WIDTH = 72;
 /** A list of integers without face ends is broken anywhere past this many. */
@@ -8,15 +10,27 @@ const LONG_LINE_WIDTH = 120;
 const FLOAT = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 const INTEGER = /^[-+]?(\d+|0x[\da-f]+)$/i;
 
+const readNumber = (word: string, asInteger: boolean): number | undefined => {
+  if (!(asInteger ? INTEGER : FLOAT).test(word)) return undefined;
+  // `Number` takes no sign before hexadecimal.
+  const number = word.startsWith("-") ? -Number(word.slice(1)) : Number(word.replace("+", ""));
+  if (!asInteger) return number;
+  // Hexadecimal may fill all 32 bits.
+  return number === (number | 0) || /^0x.{8}$/i.test(word) ? number | 0 : undefined;
+};
+
 /** The numbers of a field's value, with or without brackets; undefined if a word is no number. */
-export const readNumbers = (value: string, asIntegers: boolean): number[] | undefined => {
+export const readNumbers = (
+  lexer: Lexer,
+  { start, end }: Span,
+  asIntegers: boolean,
+): number[] | undefined => {
   const numbers = [];
-  for (const word of value.replace(/#[^\r\n]*/g, "").match(/[^\0- ,[\]]+/g) ?? []) {
-    if (!(asIntegers ? INTEGER : FLOAT).test(word)) return undefined;
-    const number = word.startsWith("-") ? -Number(word.slice(1)) : Number(word.replace("+", ""));
-    // Hexadecimal may fill all 32 bits.
-    if (asIntegers && number !== (number | 0) && !/^0x.{8}$/i.test(word)) return undefined;
-    numbers.push(asIntegers ? number | 0 : number);
+  let token = lexer.next(lexer.text[start] === "[" ? start + 1 : start);
+  for (; token && token.start < end && token.word !== "]"; token = lexer.next(token.end)) {
+    const number = readNumber(token.word, asIntegers);
+    if (number === undefined) return undefined;
+    numbers.push(number);
   }
   return numbers;
 };
@@ -46,19 +60,21 @@ export const printArray = (
 ): string => {
   const isIndex = numbers instanceof Int32Array;
   const lines = [];
-  let line = "[";
-  for (let at = 0; at < numbers.length;) {
-    const number = numbers[at++];
-    line += isIndex ? String(number) : printFloat(number);
-    if (at === numbers.length) break;
-    if (!isIndex && at % width === 0) line += ",";
-    if (at % width || line.length <= (isIndex && number !== -1 ? LONG_LINE_WIDTH : LINE_WIDTH)) {
-      line += " ";
-    } else {
-      lines.push(line);
-      line = "";
+  // A line that grew by `+=` would stay a tree of its words, at many times their size.
+  let words: string[] = [];
+  let length = 0;
+  for (let at = 1; at <= numbers.length; at++) {
+    const number = numbers[at - 1];
+    const endsVector = at % width === 0 && at < numbers.length;
+    const word = isIndex ? String(number) : printFloat(number) + (endsVector ? "," : "");
+    words.push(word);
+    // Before it is the bracket or a space, but nothing at the start of a later line.
+    length += word.length + 1;
+    if (endsVector && length > (isIndex && number !== -1 ? LONG_LINE_WIDTH : LINE_WIDTH)) {
+      lines.push(words.join(" "));
+      [words, length] = [[], -1];
     }
   }
-  lines.push(line + "]");
-  return lines.join(lineEnd);
+  lines.push(words.join(" "));
+  return `[${lines.join(lineEnd)}]`;
 };

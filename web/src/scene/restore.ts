@@ -4,20 +4,12 @@
  */
 
 import * as arithmetic from "../arithmetic.js";
-import { draw, partsOf } from "../arithmetic/envelope.js";
 import type { Arrays } from "../shared.js";
 import * as words from "../words.js";
-import {
-  type Field,
-  type Node,
-  PREFIX,
-  type Span,
-  fieldNamed,
-  fieldsOf,
-  isInWords,
-} from "./nodes.js";
+import { statedSize } from "./data.js";
+import { type Field, HOLDERS, type Node, PREFIX, fieldNamed, isInWords } from "./fields.js";
 import { printArray, readNumbers } from "./numbers.js";
-import type { Token } from "./tokens.js";
+import type { Lexer, Span, Token } from "./tokens.js";
 
 export interface Edit extends Span {
   text: string;
@@ -25,16 +17,11 @@ export interface Edit extends Span {
 
 /** What restoring any node of a scene needs. */
 export interface Scene {
-  text: string;
+  lexer: Lexer;
   lineEnd: string;
-  nodes: Map<Token, Node>;
-
+  /** The nodes that can hold an array, by their braces. */
+  holders: Map<Token, Node>;
   edits: Edit[];
-}
-
-/** A node with its fields. */
-interface Opened extends Node {
-  fields: Field[];
 }
 
 /** Every array's path, in the order that missing fields are added, with its numbers a value. */
@@ -52,15 +39,11 @@ const WIDTHS = {
   keyValue: 3,
 };
 
-/** The type of node in each field that holds an array. */
-const HOLDERS: Record<string, string> = {
-  coord: "Coordinate",
-  texCoord: "TextureCoordinate",
-  normal: "Normal",
-  color: "Color",
+/** The types whose `keyValue` has another width. */
+const KEY_VALUE_WIDTHS: Partial<Record<string, number>> = {
+  CodedOrientationInterpolator: 4,
+  CodedScalarInterpolator: 1,
 };
-
-const open = (node: Node): Opened => ({ ...node, fields: fieldsOf(node) });
 
 const valueSpan = ({ value }: Field): Span => ({
   start: value[0].start,
@@ -84,27 +67,22 @@ const append = (scene: Scene, { body }: Node, text: string): void => {
 };
 
 /** Where the array at `path` belongs: the node that owns it, if that is written here, and its field. */
-const locate = (scene: Scene, node: Opened, path: string): { owner?: Opened; field?: Field } => {
+const locate = (scene: Scene, node: Node, path: string): { owner?: Node; field?: Field } => {
   const [first, second] = path.split(".");
-  const field = fieldNamed(node.fields, first);
+  const field = fieldNamed(node, first);
   if (!second) return { owner: node, field };
-  const child = field && scene.nodes.get(field.value[field.value.length - 1]);
-  if (child?.type.word !== HOLDERS[first] || child.isForeign) return {};
-  const owner = open(child);
-  return { owner, field: fieldNamed(owner.fields, second) };
+  const owner = field && scene.holders.get(field.value[field.value.length - 1]);
+  return owner?.type.word === HOLDERS[first] ? { owner, field: fieldNamed(owner, second) } : {};
 };
 
-const numbersOf = (scene: Scene, field: Field, asIntegers: boolean): number[] | undefined => {
-  const { start, end } = valueSpan(field);
-  return readNumbers(scene.text.slice(start, end), asIntegers);
-};
+const numbersOf = (scene: Scene, field: Field, asIntegers: boolean): number[] | undefined =>
+  readNumbers(scene.lexer, valueSpan(field), asIntegers);
 
 /** The path and text of each array that the code carries. */
-const printed = (scene: Scene, { type }: Node, arrays: Partial<Arrays>): [string, string][] =>
-  Object.entries(WIDTHS).flatMap(([path, width]) => {
+const printed = (scene: Scene, { type }: Node, arrays: Arrays): [string, string][] =>
+  Object.entries(WIDTHS).flatMap(([path, usualWidth]) => {
     const array = arrays[path];
-    if (path === "keyValue")
-      width = /Orientation/.test(type.word) ? 4 : /Scalar/.test(type.word) ? 1 : width;
+    const width = path === "keyValue" ? (KEY_VALUE_WIDTHS[type.word] ?? usualWidth) : usualWidth;
     // An empty index, or an empty attribute of a grid, was never in the scene.
     const isAbsent =
       !array?.length && (path.endsWith("Index") || (arrays.height && path !== "height"));
@@ -112,10 +90,10 @@ const printed = (scene: Scene, { type }: Node, arrays: Partial<Arrays>): [string
   });
 
 /** Writes an array over its placeholder, or adds the field if the placeholder was deleted. */
-const fill = (scene: Scene, node: Opened, path: string, text: string): void => {
+const fill = (scene: Scene, node: Node, path: string, text: string): void => {
   const { owner, field } = locate(scene, node, path);
   const [first, name = first] = path.split(".");
-  const holder = fieldNamed(node.fields, first);
+  const holder = fieldNamed(node, first);
   if (field) {
     if (!isEmpty(field)) throw Error(`${path} is given both in its data and as text`);
     edit(scene, valueSpan(field), text);
@@ -127,44 +105,27 @@ const fill = (scene: Scene, node: Opened, path: string, text: string): void => {
 };
 
 /** The string of a node of the arithmetic style. */
-const dataOf = ({ text }: Scene, { fields }: Opened): string | undefined => {
-  const [written] = fieldNamed(fields, "data")?.value ?? ([] as (Token | undefined)[]);
+const dataOf = ({ lexer }: Scene, node: Node): string => {
+  const written = fieldNamed(node, "data")?.value.at(0);
   const string = written?.inner?.at(0) ?? written;
-  return string?.word === '"' ? text.slice(string.start + 1, string.end - 1) : undefined;
+  if (string?.word !== '"') throw Error("it has no data string");
+  return lexer.text.slice(string.start + 1, string.end - 1);
 };
 
-/**
- * What a node counts against the limit on numbers. A damaged string counts nothing, as decoding
- * will refuse it before any work.
- */
-export const sizeOf = (scene: Scene, coded: Node): number => {
-  const node = open(coded);
-  if (isInWords(node, node.fields)) return node.body.end - node.body.start;
-  try {
-    partsOf(dataOf(scene, node) ?? "", node.type.word.endsWith("Interpolator") ? 2 : 1);
-    return draw(0);
-  } catch {
-    return 0;
-  }
-};
-
-const restoreArithmetic = (scene: Scene, node: Opened, type: string): void => {
-  const data = dataOf(scene, node);
-  if (data === undefined) throw Error("it has no data string");
-  const offsetField = fieldNamed(node.fields, "offset");
+const restoreArithmetic = (scene: Scene, node: Node, type: arithmetic.NodeType): void => {
+  const offsetField = fieldNamed(node, "offset");
   let offset: number[] | undefined;
   if (offsetField && !isBlank(offsetField)) {
     offset = numbersOf(scene, offsetField, true);
     if (offset?.length !== 3) throw Error("its offset is not three integers");
   }
-
-  const arrays = arithmetic.decodeNode(type, data, offset);
+  const arrays = arithmetic.decodeNode(type, dataOf(scene, node), offset);
 
   let removedTo = node.body.start + 1;
   for (const field of node.fields.filter(({ name }) => /^(data|offset)$/.test(name.word))) {
     const span = fieldSpan(field);
     // Where encode put it, a field takes its space with it. Elsewhere that could join two words.
-    if (span.start === removedTo + 1 && scene.text[removedTo] === " ") {
+    if (span.start === removedTo + 1 && scene.lexer.text[removedTo] === " ") {
       [span.start, removedTo] = [removedTo, span.end];
     }
     edit(scene, span);
@@ -172,11 +133,11 @@ const restoreArithmetic = (scene: Scene, node: Opened, type: string): void => {
   for (const [path, text] of printed(scene, node, arrays)) fill(scene, node, path, text);
 };
 
-const readWords = (scene: Scene, node: Opened, type: string): words.Words => {
+const readWords = (scene: Scene, node: Node, type: words.NodeType): words.Words => {
   const list = (path: string, asIntegers = false): number[] => {
     const { owner, field } = locate(scene, node, path);
     const [holder] = path.split(".");
-    if (!owner && !isBlank(fieldNamed(node.fields, holder))) {
+    if (!owner && !isBlank(fieldNamed(node, holder))) {
       throw Error(`its ${holder} is not a ${HOLDERS[holder]} written in it`);
     }
     const numbers = field ? numbersOf(scene, field, asIntegers) : [];
@@ -204,7 +165,7 @@ const readWords = (scene: Scene, node: Opened, type: string): words.Words => {
   };
 };
 
-const restoreWords = (scene: Scene, node: Opened, type: string): void => {
+const restoreWords = (scene: Scene, node: Node, type: words.NodeType): void => {
   const arrays = words.decodeNode(type, readWords(scene, node, type));
   const spare = new Set(node.fields.filter(({ name }) => /^(code|pos|tex|ks|ob)$/.test(name.word)));
   for (const [path, text] of printed(scene, node, arrays)) {
@@ -213,9 +174,7 @@ const restoreWords = (scene: Scene, node: Opened, type: string): void => {
       throw Error(`${path} is given both in its code and as text`);
     }
     const field =
-      path === "coordIndex"
-        ? fieldNamed(node.fields, "code")
-        : (own ?? fieldNamed(node.fields, "tex"));
+      path === "coordIndex" ? fieldNamed(node, "code") : (own ?? fieldNamed(node, "tex"));
     if (!field) continue;
     if (spare.delete(field)) {
       if (own && isEmpty(own)) spare.add(own);
@@ -226,19 +185,22 @@ const restoreWords = (scene: Scene, node: Opened, type: string): void => {
   let removedTo = node.body.start + 1;
   for (const field of spare) {
     const span = fieldSpan(field);
-    if (span.start === removedTo && scene.text[span.end] === " ") removedTo = ++span.end;
+    if (span.start === removedTo && scene.lexer.text[span.end] === " ") removedTo = ++span.end;
     edit(scene, span);
   }
 };
 
-/** Adds the edits for `coded` to the scene's, or throws the cause. */
-export const restore = (scene: Scene, coded: Node): void => {
-  const node = open(coded);
+/** What a node counts against the limit on numbers. Throws the cause if its string is damaged. */
+export const sizeOf = (scene: Scene, node: Node): number =>
+  isInWords(node)
+    ? node.body.end - node.body.start
+    : statedSize(dataOf(scene, node), node.type.word.endsWith("Interpolator") ? 2 : 1);
+
+/** Adds the edits for a Coded node to the scene's, or throws the cause. */
+export const restore = (scene: Scene, node: Node): void => {
   const { start, word } = node.type;
+  const type = word.slice(PREFIX.length);
   edit(scene, { start, end: start + PREFIX.length });
-  (isInWords(node, node.fields) ? restoreWords : restoreArithmetic)(
-    scene,
-    node,
-    word.slice(PREFIX.length),
-  );
+  if (isInWords(node)) restoreWords(scene, node, type as words.NodeType);
+  else restoreArithmetic(scene, node, type as arithmetic.NodeType);
 };

@@ -1,116 +1,110 @@
 /**
- * A scene as nested tokens. Decoding needs only to find the Coded nodes and their declarations,
- * so brackets are matched and nothing else is checked.
+ * Cuts a scene into words, strings and brackets. Every search moves forwards and matches single
+ * characters, so the time is linear whatever the text.
  */
 
-/** A word, a string, or a pair of brackets with what is between them. */
-export interface Token {
+import { DecodeError, lineOf } from "./error.js";
+
+export interface Span {
   start: number;
   end: number;
-  /** The word itself, or else the first character: `"`, `[` or `{`. */
+}
+
+/** A word, a string or a bracket. An opening bracket grows to its partner when that is found. */
+export interface Token extends Span {
+  /** The word itself, or else the first character: a quote or a bracket. */
   word: string;
-  /** What is between brackets. A list of numbers is left unread, and has none. */
+  /** What is between the brackets, where it is kept. A list of numbers is one token without it. */
   inner?: Token[];
 }
 
-/** A scene that cannot be decoded. The message starts with the line, if one is at fault. */
-export class DecodeError extends Error {
-  override name = "DecodeError";
-}
-
-const MAX_DEPTH = 2000;
+const NOT_BLANK = /[^\0- ,]/g;
 const WORD_END = /[\0- "#,[\]{}]/g;
+const LINE_END = /[\r\n]/g;
+const BLOCK_COMMENT_END = /\*\/#/g;
+const QUOTE_OR_ESCAPE = /["\\]/g;
+const PUNCTUATION = /["#[\]{}]/g;
 /** How Microsoft's C library prints what is no finite number. Its `#` opens no comment. */
 const NOT_FINITE = /^1\.#([QS]NAN|IN[DF]|[QI]O|QNB)/;
-const SHIFT_JIS_PAIR = /[\x81-\x9f\xe0-\xfc][\x40-\x7e\x80-\xfc]/g;
 
-export const lineOf = (text: string, offset: number): number => {
-  const lineEnd = /\r\n?|\n/g;
-  let line = 1;
-  while (lineEnd.test(text) && lineEnd.lastIndex <= offset) line++;
-  return line;
-};
+export class Lexer {
+  /** Where the text starts, after any byte-order mark. */
+  readonly start: number;
+  private readonly hasBlockComments: boolean;
 
-const read = (text: string): Token[] => {
-  const hasBlockComments = /^[^#]{0,99}#\s*X3D/i.test(text);
-  const fail = (offset: number, cause: string): never => {
-    throw new DecodeError(`line ${lineOf(text, offset)}: ${cause}`);
-  };
-  /** Where the one character that `pattern` matches comes next. */
-  const find = (pattern: RegExp, from: number): number => {
+  constructor(readonly text: string) {
+    this.start = /^(\xef\xbb\xbf|\ufeff)/.exec(text)?.[0].length ?? 0;
+    this.hasBlockComments = this.isX3d();
+  }
+
+  /** The first token from `from` on, if there is one. */
+  next(from: number): Token | undefined {
+    const start = this.afterBlanks(from);
+    const word = this.text.charAt(start);
+    if (!word) return undefined;
+    if (word === '"') return { start, end: this.afterString(start), word };
+    if (word === "[") return { start, end: this.afterNumbers(start) ?? start + 1, word };
+    if ("]{}".includes(word)) return { start, end: start + 1, word };
+    const end = this.afterWord(start);
+    return { start, end, word: this.text.slice(start, end) };
+  }
+
+  fail(offset: number, fault: string): never {
+    throw new DecodeError(fault, { line: lineOf(this.text, offset) });
+  }
+
+  /** Where the next match of `pattern` has its last character, or else the end of the text. */
+  private find(pattern: RegExp, from: number): number {
     pattern.lastIndex = from;
-    return pattern.test(text) ? pattern.lastIndex - 1 : text.length;
-  };
-  const afterComment = (start: number): number =>
-    hasBlockComments && text.startsWith("#/*", start)
-      ? find(/\*\/#/g, start) + 1
-      : find(/[\r\n]/g, start);
-  const afterBlanks = (at: number): number => {
-    while (text[(at = find(/[^\0- ,]/g, at))] === "#") at = afterComment(at);
+    return pattern.test(this.text) ? pattern.lastIndex - 1 : this.text.length;
+  }
+
+  /** The header belongs on the first line, but notices push it down among the opening comments. */
+  private isX3d(): boolean {
+    for (let at = this.start; this.text[(at = this.find(NOT_BLANK, at))] === "#";) {
+      const comment = this.text.slice(at, (at = this.find(LINE_END, at)));
+      if (/^#\s*VRML/i.test(comment)) return false;
+      if (/^#\s*X3D\s*V/i.test(comment)) return true;
+    }
+    return false;
+  }
+
+  private afterComment(start: number): number {
+    return this.hasBlockComments && this.text.startsWith("#/*", start)
+      ? this.find(BLOCK_COMMENT_END, start) + 1
+      : this.find(LINE_END, start);
+  }
+
+  private afterBlanks(at: number): number {
+    while (this.text[(at = this.find(NOT_BLANK, at))] === "#") at = this.afterComment(at);
     return at;
-  };
-  const afterString = (start: number): number => {
+  }
+
+  private isInNumber(at: number): boolean {
+    return this.text[at] === "#" && NOT_FINITE.test(this.text.slice(at - 2, at + 5));
+  }
+
+  private afterWord(start: number): number {
+    let end = this.find(WORD_END, start);
+    if (this.isInNumber(end)) end = this.find(WORD_END, end + 1);
+    // An earlier string must have been misread.
+    if (this.text.startsWith('\\"', end - 1)) this.fail(start, "an escaped quote is in no string");
+    return end;
+  }
+
+  private afterString(start: number): number {
     let at = start + 1;
-    while (text[(at = find(/["\\]/g, at))] === "\\") at += 2;
-    return at < text.length ? at + 1 : fail(start, "a string is not closed");
-  };
-  /** The end of the list that opens at `start`, or 0 unless it holds only numbers. */
-  const afterNumbers = (start: number): number => {
-    let at = afterBlanks(start + 1);
-    if (!/[-+.\d]/.test(text.charAt(at))) return 0;
-    while (text[(at = find(/["#[\]{}]/g, at))] === "#") {
-      at = NOT_FINITE.test(text.slice(at - 2, at + 5)) ? at + 1 : afterComment(at);
-    }
-    return text[at] === "]" ? at + 1 : 0;
-  };
-
-  const top: Token[] = [];
-  const unclosed: Token[] = [];
-  const byteOrderMark = /^(\xef\xbb\xbf|\ufeff)?/.exec(text)?.[0] ?? "";
-  for (let at = byteOrderMark.length; (at = afterBlanks(at)) < text.length;) {
-    const token: Token = { start: at, end: at + 1, word: text[at] };
-    const parent = unclosed.at(-1);
-    if (token.word === "]" || token.word === "}") {
-      if (parent?.word !== (token.word === "]" ? "[" : "{")) {
-        return fail(at, `this ${token.word} closes nothing`);
-      }
-      parent.end = ++at;
-      unclosed.pop();
-      continue;
-    }
-    if (token.word === '"') token.end = afterString(at);
-    else if (token.word === "[" || token.word === "{") {
-      const end = token.word === "[" && afterNumbers(at);
-      if (end) token.end = end;
-      else {
-        token.inner = [];
-        if (unclosed.push(token) > MAX_DEPTH) fail(at, "the nodes are nested too deeply");
-      }
-    } else {
-      token.end = find(WORD_END, at);
-      if (NOT_FINITE.test(text.slice(token.end - 2, token.end + 5))) {
-        token.end = find(WORD_END, token.end + 1);
-      }
-      token.word = text.slice(at, token.end);
-      if (text.startsWith('\\"', token.end - 1)) fail(at, "an escaped quote is outside a string");
-    }
-    (parent?.inner ?? top).push(token);
-    at = token.end;
+    while (this.text[(at = this.find(QUOTE_OR_ESCAPE, at))] === "\\") at += 2;
+    return at < this.text.length ? at + 1 : this.fail(start, "this string is not closed");
   }
-  for (const { start, word } of unclosed.slice(-1)) fail(start, `this ${word} is not closed`);
-  return top;
-};
 
-/** The tokens of a whole scene. */
-export const tokenize = (text: string): Token[] => {
-  try {
-    return read(text);
-  } catch (error) {
-    // In Shift-JIS, the second byte of a character can look like a backslash or a bracket.
-    try {
-      return read(text.replace(SHIFT_JIS_PAIR, "__"));
-    } catch {
-      throw error;
+  /** The end of the list that opens at `start`, if it holds numbers. */
+  private afterNumbers(start: number): number | undefined {
+    let at = this.afterBlanks(start + 1);
+    if (!/[-+.\d]/.test(this.text.charAt(at))) return undefined;
+    while (this.text[(at = this.find(PUNCTUATION, at))] === "#") {
+      at = this.isInNumber(at) ? at + 1 : this.afterComment(at);
     }
+    return this.text[at] === "]" ? at + 1 : undefined;
   }
-};
+}

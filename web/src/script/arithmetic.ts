@@ -1,9 +1,9 @@
 /** The body of `initialize()` in the Script that decodes a node of the arithmetic style. */
 
-import { decodeNode } from "../arithmetic.js";
+import { type NodeType, decodeNode } from "../arithmetic.js";
 import { fill } from "./fill.js";
 
-declare const type: string, data: string, offset: number[];
+declare const type: NodeType, data: string, offset: number[];
 /* eslint-disable @typescript-eslint/no-unused-vars -- Assigning to an eventOut sends it. */
 declare let coordIndex: unknown, texCoordIndex: unknown, normalIndex: unknown;
 declare let colorIndex: unknown, height: unknown;

@@ -8,7 +8,7 @@
 import type { Arrays } from "../shared.js";
 
 /** A node as a Script sees it. */
-export type SceneNode = Record<string, unknown>;
+type SceneNode = Record<string, unknown>;
 
 type List = new () => unknown[];
 type Item = new (...numbers: number[]) => unknown;
@@ -50,7 +50,7 @@ export const fill = (
   overwrites: boolean,
 ): void => {
   for (const path in arrays) {
-    const numbers = arrays[path];
+    const numbers = arrays[path] as Float32Array | Int32Array;
     const [List, Item, width = 1] = typesOf(path);
     const list = new List();
     for (let at = 0; at < numbers.length; at += width) {

@@ -1,11 +1,11 @@
 /** The body of `initialize()` in the Script that decodes a node of the word style. */
 
-import { decodeNode } from "../words.js";
+import { type NodeType, decodeNode } from "../words.js";
 import { fill } from "./fill.js";
 
 type Holder = { point: Iterable<number>[] } | null | undefined;
 
-declare const type: string, node: Record<string, Holder>;
+declare const type: NodeType, node: Record<string, Holder>;
 declare const code: number[], key: number[], keyValue: number[];
 declare const pos: number, tex: number, ks: number, ob: number;
 /* eslint-disable @typescript-eslint/no-unused-vars -- Assigning to an eventOut sends it. */

@@ -24,7 +24,7 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
   let read = 0;
   let steps = STEPS_A_WORD * code.length;
   const word = (): number => {
-    need(read < code.length);
+    need(read < code.length, "ends early");
     return code[read++];
   };
   const skip = (mark: number): number => (code[read] === mark ? ++read : 0);
@@ -34,7 +34,7 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
     let taken = 0;
     return (escape = Word.Escape) => {
       const entry = skip(escape) ? word() : taken++;
-      need(entry >= 0 && entry < taken && taken <= available);
+      need(entry >= 0 && entry < taken && taken <= available, "uses a value that is not there");
       return entry;
     };
   };
@@ -92,7 +92,7 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
         if ((texCoordOf[corner] = latest) < 0) leading.push(corner);
       }
     } while ((corner = prev[corner] ^ 1) !== start);
-    need(latest >= 0);
+    need(latest >= 0, "sets no corner bit of a vertex");
     for (corner of leading) texCoordOf[corner] = latest;
   };
 
@@ -112,12 +112,12 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
   const readFace = (degree: number): void => {
     const isFace = !skip(Word.Escape);
     const first = gate;
-    need(degree < length || (degree === length && !waiting.length));
+    need(degree < length || (degree === length && !waiting.length), "has a face that does not fit");
     if (degree < length) cutOff(degree - 1);
     else length = 0;
     const corners = chainFrom(first, degree - 1);
     for (const corner of corners) {
-      need(touchedBy[vertexOf[corner]] !== first);
+      need(touchedBy[vertexOf[corner]] !== first, "has a face that touches a vertex twice");
       touchedBy[vertexOf[corner]] = first;
       open[vertexOf[corner]]--;
       isWritten[corner] = isFace;
@@ -134,13 +134,16 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
 
   const total = word();
   for (let label: Word; (label = word()) !== Word.Split || length;) {
-    need(label >= Word.Right && (length || label === Word.End));
+    need(label >= Word.Right && (length || label === Word.End), "has a label out of place");
     if (label > Word.Merge) readFace(label - 2);
     else if (label === Word.Merge) {
       const [slot, offset, rest] = [word(), word(), word()];
       const chain = offset + rest;
-      need((slot | offset | rest) >= 0 && slot <= waiting.length && chain && chain < length - 1);
-      need((steps -= chain + waiting.length) >= 0);
+      need(
+        (slot | offset | rest) >= 0 && slot <= waiting.length && chain && chain < length - 1,
+        "has a handle outside its loop",
+      );
+      need((steps -= chain + waiting.length) >= 0, "takes more steps than its length allows");
       const first = gate;
       cutOff(chain);
       waiting.splice(slot, 0, [chainFrom(first, offset)[offset], chain + 1]);
@@ -150,12 +153,13 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
       length = 2;
     } else {
       const other = label === Word.Split ? (waiting.pop() as number[]) : [NEW, 0];
-      need(other);
+      need(other, "has a label out of place");
       gate = label === Word.Right ? connect(NEW, gate) : connect(next[gate], other[0]);
       length += other[1] + 2;
     }
   }
-  need(read === code.length && total === written.length);
+  need(read === code.length, "goes on after its final 2");
+  need(total === written.length, "does not start with the length of coordIndex");
 
   const indexBy = (entryOf: (corner: number) => number): Int32Array =>
     new Int32Array(written).map((corner) => (corner < 0 ? corner : entryOf(corner)));

@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { TestContext } from "node:test";
 import { gzipSync } from "node:zlib";
-import { decodeText } from "../../src/index.js";
+import { decodeScene } from "../../src/index.js";
 import { WEB } from "../../tools/paths.js";
 import { encode } from "../../tools/rust.js";
 import { SCENES } from "../scenes.js";
@@ -25,9 +25,9 @@ const inPage = async (context: TestContext, name: string, body: string): Promise
     "/three/": join(WEB, "node_modules", "three"),
     "/x_ite/": X_ITE,
     "/coded.wrl": gzipSync(coded),
-    "/plain.wrl": decodeText(coded),
+    "/plain.wrl": decodeScene(coded),
     "/worker.js": `import { decodeScene } from "/vrmlcode/index.js";
-      postMessage(await decodeScene(await (await fetch("/coded.wrl")).arrayBuffer()));`,
+      postMessage(decodeScene(await (await fetch("/coded.wrl")).arrayBuffer()));`,
   });
   const { page, errors, blocked } = await openPage(context, origin);
   await page.goto(`${origin}/index.html`);
