@@ -33,7 +33,7 @@ mod terrain;
 pub mod training;
 pub mod words;
 
-pub use animation::{CodedTrack, Track, TrackKind, decode_track, encode_track};
+pub use animation::{Track, TrackKind, decode_track, encode_track};
 pub use envelope::stated_size;
 pub use error::{DecodeError, EncodeError};
 pub use mesh::{
@@ -42,10 +42,19 @@ pub use mesh::{
 pub use quantize::copies::share_shapes;
 pub use quantize::fit::tolerance_for_bits;
 pub use quantize::plan::{Cloud, PointPlan, plan_points};
-
 pub use terrain::{Terrain, decode_terrain, encode_terrain};
 
-/// Where the bits of a string went. The rest of it is its version and its check.
+/// A track or a terrain as a string.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Coded {
+    /// The string.
+    pub data: String,
+    /// Where the bits went.
+    pub cost: Cost,
+}
+
+/// Where the bits of a string went. The rest of it is its version, size, padding and check.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cost {
     /// Faces, their order, and which point each corner uses.

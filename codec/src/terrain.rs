@@ -1,6 +1,5 @@
 //! Elevation grids to strings and back. Every array keeps its order.
 
-use crate::animation::CodedTrack;
 use crate::entropy::contexts::Count;
 use crate::entropy::{Channel, Coder, Decoder, Encoder, Model, Priors};
 use crate::geometry::column::Column;
@@ -8,7 +7,7 @@ use crate::geometry::rows::Rows;
 use crate::geometry::vector::Kind;
 use crate::mesh::count_vectors;
 use crate::quantize::fit::Style;
-use crate::{Cost, DecodeError, EncodeError, Tolerances, envelope};
+use crate::{Coded, Cost, DecodeError, EncodeError, Tolerances, envelope};
 
 /// The arrays in the order they are coded.
 const ARRAYS: [(Kind, usize); 4] =
@@ -37,7 +36,7 @@ pub fn encode_terrain(
     terrain: &Terrain,
     tolerance: f64,
     tolerances: &Tolerances,
-) -> Result<CodedTrack, EncodeError> {
+) -> Result<Coded, EncodeError> {
     let [normals, tex_coords, colors] = [&terrain.normals, &terrain.tex_coords, &terrain.colors]
         .map(|array| array.as_deref().unwrap_or_default());
     let counts = [
@@ -59,7 +58,7 @@ pub fn encode_terrain(
     let (_, cost) = code(&mut encoder, terrain.columns, counts, &columns)
         .map_err(|_| EncodeError::TooLong("the grid"))?;
     let part = encoder.finish();
-    Ok(CodedTrack { data: envelope::seal(&[part.digits], part.numbers), cost })
+    Ok(Coded { data: envelope::seal(&[part.digits], part.numbers), cost })
 }
 
 /// Decodes the string of an elevation grid.

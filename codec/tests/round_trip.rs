@@ -140,10 +140,6 @@ proptest! {
         let coded = encode_track(&track, 0.0).unwrap();
         prop_assert_eq!(decode_track(coded.data.as_bytes(), track.kind).unwrap(), track);
     }
-}
-
-proptest! {
-    #![proptest_config(config())]
 
     #[test]
     fn a_constant_component_stays_exact(constant in any::<f32>().prop_filter("finite", |number| number.is_finite()), moving in numbers(6)) {
@@ -152,10 +148,6 @@ proptest! {
         let decoded = decode_track(encode_track(&track, 0.01).unwrap().data.as_bytes(), track.kind).unwrap();
         prop_assert!(decoded.values.chunks(3).all(|value| value[1..] == [constant, 0.0109514]));
     }
-}
-
-proptest! {
-    #![proptest_config(config())]
 
     #[test]
     fn exact_terrains_come_back_as_they_were(columns in 1..9_usize, heights in (1..60_usize).prop_flat_map(numbers), colors in (1..9_usize).prop_flat_map(|count| numbers(6 * count))) {
@@ -171,10 +163,6 @@ proptest! {
         let reordered = coded.point_order.iter().flat_map(|&point| points[3 * point as usize..][..3].to_vec());
         prop_assert_eq!(decoded.points, Some(reordered.collect()));
     }
-}
-
-proptest! {
-    #![proptest_config(config())]
 
     #[test]
     fn rotations_coded_twice_gain_no_error(values in prop::collection::vec(0.1..1.2_f32, 80), hinged: bool, looser in 1.0..2.5) {
@@ -186,6 +174,16 @@ proptest! {
         let once = again(&track, 0.002);
         prop_assert_ne!(&once, &track);
         prop_assert_eq!(again(&once, 0.002 * looser), once);
+    }
+
+    #[test]
+    fn a_lossy_track_keeps_its_key_times(keys in prop_oneof![
+        (1..20_usize).prop_flat_map(numbers),
+        (2..200_u16).prop_map(|frames| (0..=frames).map(|frame| (1e4 * f32::from(frame) / f32::from(frames)).round() / 1e4).collect()),
+    ]) {
+        let track = Track { kind: TrackKind::Scalar, values: vec![0.0; keys.len()], keys };
+        let coded = encode_track(&track, 1.0).unwrap();
+        prop_assert_eq!(decode_track(coded.data.as_bytes(), track.kind).unwrap().keys, track.keys);
     }
 }
 
@@ -226,19 +224,5 @@ fn a_noisy_scan_comes_back_within_its_tolerance() {
                 .all(|(&before, after)| f64::from((before - after).abs()) <= tolerance)
         );
         assert!(coded.cost.connectivity < 0.05 * (side * side) as f64);
-    }
-}
-
-proptest! {
-    #![proptest_config(config())]
-
-    #[test]
-    fn a_lossy_track_keeps_its_key_times(keys in prop_oneof![
-        (1..20_usize).prop_flat_map(numbers),
-        (2..200_u16).prop_map(|frames| (0..=frames).map(|frame| (1e4 * f32::from(frame) / f32::from(frames)).round() / 1e4).collect()),
-    ]) {
-        let track = Track { kind: TrackKind::Scalar, values: vec![0.0; keys.len()], keys };
-        let coded = encode_track(&track, 1.0).unwrap();
-        prop_assert_eq!(decode_track(coded.data.as_bytes(), track.kind).unwrap().keys, track.keys);
     }
 }

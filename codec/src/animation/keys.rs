@@ -60,7 +60,8 @@ impl Keys {
         let frames = coder.count(Count::Frames, self.frames as usize);
         let (wanted_scale, indices) = self.written.clone().unwrap_or_default();
         let is_written = frames == 0 || coder.flag(Flag::RoundedKeys, self.written.is_some());
-        let scale = is_written.then(|| wanted_scale.code(coder, -4)).transpose()?;
+        let scale =
+            is_written.then(|| wanted_scale.code(coder, Scale::USUAL_EXPONENT)).transpose()?;
         let end =
             scale.as_ref().filter(|_| frames == 0).map_or(frames as i64, |scale| scale.index(1.0));
 

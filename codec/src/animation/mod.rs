@@ -13,7 +13,7 @@ use crate::geometry::vector::Kind;
 use crate::mesh::count_vectors;
 use crate::quantize::finite;
 use crate::quantize::fit::Style;
-use crate::{Cost, DecodeError, EncodeError, envelope};
+use crate::{Coded, Cost, DecodeError, EncodeError, envelope};
 use keys::Keys;
 
 /// What a track animates.
@@ -54,16 +54,6 @@ pub struct Track {
     pub values: Vec<f32>,
 }
 
-/// A track as a string.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct CodedTrack {
-    /// The string.
-    pub data: String,
-    /// Where the bits went.
-    pub cost: Cost,
-}
-
 /// What the encoder knows; a decoder's is empty.
 #[derive(Default)]
 struct Source {
@@ -77,7 +67,7 @@ struct Source {
 ///
 /// # Errors
 /// If a number is not finite, or the values end in the middle of a vector.
-pub fn encode_track(track: &Track, tolerance: f64) -> Result<CodedTrack, EncodeError> {
+pub fn encode_track(track: &Track, tolerance: f64) -> Result<Coded, EncodeError> {
     Ok(encode_with(Priors::standard(), track, tolerance)?.0)
 }
 
@@ -86,7 +76,7 @@ pub(crate) fn encode_with(
     priors: &Priors,
     track: &Track,
     tolerance: f64,
-) -> Result<(CodedTrack, [Vec<Weight>; 2]), EncodeError> {
+) -> Result<(Coded, [Vec<Weight>; 2]), EncodeError> {
     count_vectors(&track.keys, 1, "key")?;
     let mut source = Source {
         count: count_vectors(&track.values, track.kind.width(), "keyValue")?,
@@ -114,7 +104,7 @@ pub(crate) fn encode_with(
         return Err(EncodeError::TooLong("the track"));
     }
     let data = envelope::seal(&[keys.digits, values.digits], numbers);
-    Ok((CodedTrack { data, cost }, [keys.weights, values.weights]))
+    Ok((Coded { data, cost }, [keys.weights, values.weights]))
 }
 
 /// Decodes the string of a track.

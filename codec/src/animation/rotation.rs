@@ -5,7 +5,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use glam::{DQuat, DVec3};
+use glam::{DQuat, DVec3, Vec3};
+use rustc_hash::FxHashMap;
 
 use crate::DecodeError;
 use crate::entropy::contexts::Flag;
@@ -13,9 +14,9 @@ use crate::entropy::{Channel, Coder, Model};
 use crate::geometry::column::Column;
 use crate::geometry::rows::Rows;
 use crate::geometry::vector::Kind;
-use crate::quantize::finite;
+
 use crate::quantize::fit::{self, Style};
-use crate::quantize::{Grid, Quantized, Scale, vectors};
+use crate::quantize::{Grid, Quantized, Scale, bits_of, finite, quaternion, vectors};
 
 /// Below this many radians, a grid is no cheaper than the floats themselves.
 const FINEST: f64 = 2e-6;
@@ -34,10 +35,6 @@ pub(super) enum Form {
     AsWritten,
 }
 
-fn quaternion(axis: DVec3, angle: f64) -> DQuat {
-    axis.try_normalize().map_or(DQuat::IDENTITY, |axis| DQuat::from_axis_angle(axis, angle))
-}
-
 /// Whether two rotations are within `tolerance` radians, however a viewer rounds their floats.
 fn is_near(a: DQuat, b: DQuat, tolerance: f64) -> bool {
     2.0 * (a.inverse() * b).xyz().length().min(1.0).asin() <= tolerance - 5e-7
@@ -50,30 +47,29 @@ fn axis_and_angle(vector: DVec3) -> [f32; 4] {
     axis.extend(angle).as_vec4().to_array()
 }
 
+/// Whether each rotation stays within `tolerance`, and a viewer turns the same way to the next.
+fn plays_alike(rotations: &[DQuat], decoded: &[[f32; 4]], tolerance: f64) -> bool {
+    let read = |&[x, y, z, angle]: &[f32; 4]| quaternion(Vec3::new(x, y, z).into(), angle.into());
+    let decoded: Vec<DQuat> = decoded.iter().map(read).collect();
+    // The signs of the quaternions tell the way, which near half a turn is anyone's guess.
+    let side = |at: usize| decoded[at].dot(rotations[at]).signum();
+    let turns_alike = |at: usize| {
+        let (before, after) =
+            (rotations[at - 1].dot(rotations[at]), decoded[at - 1].dot(decoded[at]));
+        before * after * side(at - 1) * side(at) > 0.0 && before.abs().min(after.abs()) > 1e-4
+    };
+    decoded.iter().zip(rotations).all(|(&a, &b)| is_near(a, b, tolerance))
+        && (1..decoded.len()).all(turns_alike)
+}
+
+/// Chooses a track's form, and quantizes its one or two columns to within `tolerance` radians.
 pub(super) fn quantize(numbers: &[f32], tolerance: f64) -> (Form, [Column; 2]) {
     let axes: Vec<DVec3> = vectors(numbers, 4).collect();
     let angles: Vec<f32> = numbers.iter().skip(3).step_by(4).copied().collect();
     let rotations: Vec<DQuat> =
         axes.iter().zip(&angles).map(|(&axis, &angle)| quaternion(axis, angle.into())).collect();
 
-    // A quaternion's sign tells which way a viewer turns to the next key.
-    let is_faithful = |decoded: &[[f32; 4]]| {
-        let decoded: Vec<DQuat> = decoded
-            .iter()
-            .map(|&[x, y, z, angle]| {
-                quaternion(DVec3::new(x.into(), y.into(), z.into()), angle.into())
-            })
-            .collect();
-        let side = |at: usize| decoded[at].dot(rotations[at]).signum();
-        let turns_alike = |at: usize| {
-            let (before, after) =
-                (rotations[at - 1].dot(rotations[at]), decoded[at - 1].dot(decoded[at]));
-            before * after * side(at - 1) * side(at) > 0.0
-                && (before.abs() > 1e-4 && after.abs() > 1e-4)
-        };
-        decoded.iter().zip(&rotations).all(|(&a, &b)| is_near(a, b, tolerance))
-            && (1..decoded.len()).all(turns_alike)
-    };
+    let is_faithful = |decoded: &[[f32; 4]]| plays_alike(&rotations, decoded, tolerance);
     let moves = numbers.chunks(4).any(|rotation| rotation != &numbers[..4]);
     if moves && tolerance > FINEST {
         let (values, step) = rotation_vectors(&rotations, tolerance);
@@ -103,11 +99,11 @@ pub(super) fn quantize(numbers: &[f32], tolerance: f64) -> (Form, [Column; 2]) {
 /// Of the vectors that spell each rotation, takes the one nearest to the last, but the same one
 /// wherever a rotation comes again, so that what stood still or closed a loop still does.
 fn unwrap(rotations: &[DQuat], spellings: impl Fn(DQuat, DVec3) -> [DVec3; 2]) -> Vec<DVec3> {
-    let mut spelt = rustc_hash::FxHashMap::default();
+    let mut spelt = FxHashMap::default();
     let mut last = DVec3::ZERO;
     let spell = |&rotation: &DQuat| {
         let [short, long] = spellings(rotation, last);
-        let key = crate::quantize::bits_of(short + 0.0);
+        let key = bits_of(short + 0.0);
         last = *spelt.entry(key).or_insert(if long.distance(last) < short.distance(last) {
             long
         } else {
@@ -168,7 +164,7 @@ fn rotation_vectors(rotations: &[DQuat], tolerance: f64) -> (Vec<DVec3>, f64) {
     (values, 2.0 * (tolerance - 1e-6) / (moving as f64).sqrt())
 }
 
-/// The one axis that all rotations turn about, their angles and a step for those, if there is such an axis.
+/// If all rotations turn about one axis: that axis, their angles, and a step for those.
 fn hinge(
     axes: &[DVec3],
     rotations: &[DQuat],

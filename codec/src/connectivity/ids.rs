@@ -15,9 +15,8 @@ use crate::entropy::{Model, Pattern, given, known};
 /// No array has this many entries.
 const TOO_MANY: i64 = 1_000_000_000;
 
-/// Returns the entry of each group, in the order of `firsts`.
-/// `wanted` is the encoder's entry for each corner, and `points`
-/// the point of each corner, if these are an attribute's numbers.
+/// Codes the entries in the order of `firsts`, and returns that of each group. `wanted` is the
+/// encoder's entry for each corner, and `points` the point of each, if these are an attribute's.
 pub(crate) fn code<M: Model>(
     model: &mut M,
     surface: &Surface,

@@ -93,7 +93,6 @@ struct Link {
 struct Walk<'a> {
     manifold: &'a Manifold,
     links: Vec<Link>,
-
     /// The gates of the loops that wait.
     stack: Vec<u32>,
     loops: u32,

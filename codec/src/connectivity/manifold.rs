@@ -7,6 +7,8 @@
 //! A second round pairs leftover edges whose ends merely lie at the same places. That welds the
 //! seams along which exporters split their meshes, and the splits are coded as creases.
 
+use std::ops::Range;
+
 use super::NONE;
 
 /// How many faces on one edge are looked at to find the best twin.
@@ -30,7 +32,7 @@ pub(crate) struct Polygons<'a> {
 }
 
 impl Polygons<'_> {
-    pub(crate) fn ranges(&self) -> impl Iterator<Item = std::ops::Range<usize>> + '_ {
+    pub(crate) fn ranges(&self) -> impl Iterator<Item = Range<usize>> + '_ {
         self.starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize)
     }
 }
@@ -146,16 +148,22 @@ impl Manifold {
         }
         for face in polygons.ranges() {
             if face.clone().any(|corner| fans[corner] == fans[self.next[corner] as usize]) {
-                for corner in face {
-                    let twin = std::mem::replace(&mut self.twin[corner], NONE);
-                    if twin != NONE {
-                        self.twin[twin as usize] = NONE;
-                    }
-                }
+                self.cut_loose(face);
             }
         }
     }
 
+    /// Parts a face's edges from their twins. Holes must not be closed yet.
+    pub(crate) fn cut_loose(&mut self, face: Range<usize>) {
+        for corner in face {
+            let twin = std::mem::replace(&mut self.twin[corner], NONE);
+            if twin != NONE {
+                self.twin[twin as usize] = NONE;
+            }
+        }
+    }
+
+    /// Gives each edge without a twin one in a hole, and links those into loops.
     pub(crate) fn close_holes(&mut self, polygons: Polygons) {
         for corner in polygons.ranges().filter(|face| face.len() >= 3).flatten() {
             if self.twin[corner] == NONE {

@@ -233,7 +233,7 @@ impl<C: Channel> Coder<C> {
 
     /// Codes an integer that is expected at `centre`, on a bell of the given `width`.
     #[inline(always)]
-    pub(crate) fn around(&mut self, mut centre: f64, mut width: f64, mut value: i64) -> i64 {
+    pub(crate) fn bell(&mut self, mut centre: f64, mut width: f64, mut value: i64) -> i64 {
         // The low bits of a wide bell are as likely one way as the other.
         let (mut low, mut shift) = (0, 0);
         while width > WIDEST_BELL && shift < 40 {

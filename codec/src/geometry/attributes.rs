@@ -3,13 +3,13 @@
 use glam::DVec3;
 
 use super::points::parallelogram;
-use super::series::{self, Place};
+
 use super::slots::{Slots, Visit};
 use super::stencil::{Form, Neighbourhood, View, frame, unit};
-use super::vector::{EXACT, Hints, Kind, Layout, NEAR, SMOOTH, SPECIAL, Target, VectorCoder, gap};
+use super::vector::{EXACT, Hints, Kind, Layout, NEAR, SMOOTH, SPECIAL, Target, gap};
 use crate::DecodeError;
 use crate::connectivity::{Corner, NONE, Surface};
-use crate::entropy::{Channel, Coder, known};
+use crate::entropy::{Channel, Coder};
 
 /// The decoded points of a mesh, as its attributes see them.
 #[derive(Default)]
@@ -27,17 +27,15 @@ impl Shape {
         self.slots.get(corner as usize).map_or(DVec3::ZERO, |&slot| self.points[slot as usize])
     }
 
-    /// Works out the faces' normals, once.
+    /// Works out the faces' normals.
     pub(crate) fn measure(&mut self, surface: &Surface) {
-        if self.normals.is_empty() {
-            let area = |first: Corner| {
-                let spoke = |corner: Corner| self.at(corner) - self.at(first);
-                surface.around_face(first).fold(DVec3::ZERO, |sum, corner| {
-                    sum + spoke(corner).cross(spoke(surface.next(corner)))
-                })
-            };
-            self.normals = surface.faces.iter().map(|face| unit(area(face.corner))).collect();
-        }
+        let area = |first: Corner| {
+            let spoke = |corner: Corner| self.at(corner) - self.at(first);
+            surface.around_face(first).fold(DVec3::ZERO, |sum, corner| {
+                sum + spoke(corner).cross(spoke(surface.next(corner)))
+            })
+        };
+        self.normals = surface.faces.iter().map(|face| unit(area(face.corner))).collect();
     }
 
     /// How sharply the surface folds at each edge, from 1 (flat) to 7; 0 if that is not known.
@@ -76,30 +74,11 @@ pub(crate) fn code<C: Channel>(
     count: usize,
     target: impl Fn(Visit) -> Target,
 ) -> Result<Vec<DVec3>, DecodeError> {
-    let mut vectors = VectorCoder::new(layout, count);
-
-    for &visit in &layer.slots.visits[..count] {
-        coder.check_length()?;
-        let target = known(coder, || target(visit));
-        match visit {
-            Visit::Unused(entry) => series::code(
-                coder,
-                &mut vectors,
-                &Place::in_list(entry as usize, Some(&layer.slots.of_entry)),
-                &target,
-            ),
-            Visit::Corner(corner) => {
-                let view = View {
-                    surface: layer.surface,
-                    slots: &layer.slots.of,
-                    values: &vectors.values,
-                };
-                let hints = layer.guess(&view, &vectors.layout, corner);
-                vectors.code(coder, &hints, &target);
-            }
-        }
-    }
-    Ok(vectors.values)
+    layer.slots.code(coder, layout, count, target, |coder, vectors, corner, target| {
+        let view = View { surface: layer.surface, slots: &layer.slots.of, values: &vectors.values };
+        let hints = layer.guess(&view, &vectors.layout, corner);
+        vectors.code(coder, &hints, target);
+    })
 }
 
 impl Layer<'_> {

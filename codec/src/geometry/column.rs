@@ -7,10 +7,10 @@ use crate::entropy::contexts::{Count, Flag};
 use crate::entropy::{Channel, Coder, Model, known};
 use crate::geometry::rows::Rows;
 use crate::geometry::vector::{Kind, Layout};
-use crate::quantize::finite;
+
 use crate::quantize::fit::{self, Style};
 use crate::quantize::normals::{Normals, Octahedron};
-use crate::quantize::{Quantized, bits_of};
+use crate::quantize::{Quantized, Scale, bits_of, finite};
 
 /// What the encoder knows of a series.
 #[derive(Default)]
@@ -129,6 +129,6 @@ impl Column {
 /// Codes one float, exactly.
 fn code_number<M: Model>(model: &mut M, number: f32) -> Result<f64, DecodeError> {
     let wanted = known(model, || fit::scale_of_one(number));
-    let scale = wanted.code(model, -4)?;
+    let scale = wanted.code(model, Scale::USUAL_EXPONENT)?;
     Ok(scale.value(model.difference(Count::Still, wanted.index(number.into()))))
 }

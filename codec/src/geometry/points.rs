@@ -5,16 +5,13 @@
 
 use glam::DVec3;
 
-use super::series::{self, Place};
 use super::shapes::Shapes;
 use super::slots::{Slots, Visit};
 use super::stencil::{Form, Stencil, View};
-use super::vector::{
-    EXACT, Hints, LATTICE, Layout, NEAR, SMOOTH, SPECIAL, Target, VectorCoder, gap,
-};
+use super::vector::{EXACT, Hints, LATTICE, Layout, NEAR, SMOOTH, SPECIAL, Target, gap};
 use crate::DecodeError;
 use crate::connectivity::{Corner, Surface};
-use crate::entropy::{Channel, Coder, known};
+use crate::entropy::{Channel, Coder};
 
 /// Codes the first `count` slots.
 pub(crate) fn code<C: Channel>(
@@ -26,22 +23,7 @@ pub(crate) fn code<C: Channel>(
     target: impl Fn(Visit) -> Target,
 ) -> Result<Vec<DVec3>, DecodeError> {
     let mut shapes = (!layout.lean).then(|| Shapes::new(layout.unit, layout.spread));
-    let mut vectors = VectorCoder::new(layout, count);
-    for &visit in &slots.visits[..count] {
-        coder.check_length()?;
-        let target = known(coder, || target(visit));
-        let corner = match visit {
-            Visit::Corner(corner) => corner,
-            Visit::Unused(entry) => {
-                series::code(
-                    coder,
-                    &mut vectors,
-                    &Place::in_list(entry as usize, Some(&slots.of_entry)),
-                    &target,
-                );
-                continue;
-            }
-        };
+    slots.code(coder, layout, count, target, |coder, vectors, corner, target| {
         let view = View { surface, slots: &slots.of, values: &vectors.values };
         let around = view.neighbourhood(corner);
         let mut hints = view.plain_hints(around.near);
@@ -52,12 +34,11 @@ pub(crate) fn code<C: Channel>(
                 add_match(shapes, &view, &first, second, &mut hints);
             }
         }
-        vectors.code(coder, &hints, &target);
+        vectors.code(coder, &hints, target);
         if let Some(shapes) = &mut shapes {
             shapes.remember(&View { surface, slots: &slots.of, values: &vectors.values }, corner);
         }
-    }
-    Ok(vectors.values)
+    })
 }
 
 #[inline(always)]

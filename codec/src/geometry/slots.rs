@@ -1,7 +1,13 @@
 //! Gives each distinct value of an array a *slot*, numbered in the order they are coded.
 
+use glam::DVec3;
+
+use super::series::{self, Place};
+use super::vector::{Layout, Target, VectorCoder};
+use crate::DecodeError;
 use crate::connectivity::creases::Groups;
 use crate::connectivity::{Corner, NONE};
+use crate::entropy::{Channel, Coder, known};
 
 /// Where a slot's value is first needed.
 #[derive(Clone, Copy)]
@@ -54,5 +60,30 @@ impl Slots {
             slots.visits.push(Visit::Unused(entry));
         }
         slots
+    }
+
+    /// Codes the first `count` slots: one that a face uses by `at_corner`, the rest as a series.
+    #[inline(always)]
+    pub(super) fn code<C: Channel>(
+        &self,
+        coder: &mut Coder<C>,
+        layout: Layout,
+        count: usize,
+        target: impl Fn(Visit) -> Target,
+        mut at_corner: impl FnMut(&mut Coder<C>, &mut VectorCoder, Corner, &Target),
+    ) -> Result<Vec<DVec3>, DecodeError> {
+        let mut vectors = VectorCoder::new(layout, count);
+        for &visit in &self.visits[..count] {
+            coder.check_length()?;
+            let target = known(coder, || target(visit));
+            match visit {
+                Visit::Corner(corner) => at_corner(coder, &mut vectors, corner, &target),
+                Visit::Unused(entry) => {
+                    let place = Place::in_list(entry as usize, Some(&self.of_entry));
+                    series::code(coder, &mut vectors, &place, &target);
+                }
+            }
+        }
+        Ok(vectors.values)
     }
 }

@@ -9,7 +9,7 @@ use super::Primitive;
 use super::layer::Scaffold;
 use super::source::Source;
 use super::stream::first_corners;
-use crate::connectivity::{Corner, NONE};
+use crate::connectivity::{Corner, NONE, Surface};
 use crate::entropy::contexts::{self, Flag};
 use crate::entropy::{Model, known};
 
@@ -19,18 +19,8 @@ pub(super) fn code<M: Model>(
     scaffold: &Scaffold,
     primitive: Primitive,
 ) -> Option<Vec<Corner>> {
-    let (surface, source) = (scaffold.surface, scaffold.source);
-    let has_polygons = M::ENCODES
-        && primitive == Primitive::Faces
-        && surface.faces.iter().any(|face| face.degree > 3);
-    // The corner that each face should start at, and whether it must.
-    let mut wanted = vec![(NONE, false); if has_polygons { surface.faces.len() } else { 0 }];
-    let starts = if has_polygons { first_corners(source) } else { Vec::new() };
-    for (face, start) in starts.into_iter().enumerate() {
-        let matters =
-            surface.degree(start) > 3 && (source.keep.diagonals || start_shows(source, face));
-        wanted[surface.face(start) as usize] = (start, matters);
-    }
+    let surface = scaffold.surface;
+    let wanted = known(model, || wanted_starts(surface, scaffold.source, primitive));
     if !model.flag(Flag::KeepsCorners, wanted.iter().any(|wanted| wanted.1)) {
         return None;
     }
@@ -42,13 +32,12 @@ pub(super) fn code<M: Model>(
         let degree = surface.degree(gate);
         let (target, matters) = known(model, || wanted[surface.face(gate) as usize]);
         let mut start = gate;
-        for turn in 1..if degree == 4 {
-            2
-        } else if degree > 4 {
-            degree
-        } else {
-            0
-        } {
+        let turns = match degree {
+            ..4 => 0,
+            4 => 1,
+            _ => degree - 1,
+        };
+        for turn in 1..=turns {
             let opposite = surface.next(surface.next(start));
             let beside = fanned[surface.swing_back(start) as usize];
             let contexts = [
@@ -75,6 +64,20 @@ pub(super) fn code<M: Model>(
         start
     };
     Some(scaffold.order.iter().map(|&gate| turn(gate)).collect())
+}
+
+/// The corner that each face should start at, and whether it must. Empty if all are triangles.
+fn wanted_starts(surface: &Surface, source: &Source, primitive: Primitive) -> Vec<(Corner, bool)> {
+    if primitive != Primitive::Faces || surface.faces.iter().all(|face| face.degree <= 3) {
+        return Vec::new();
+    }
+    let mut wanted = vec![(NONE, false); surface.faces.len()];
+    for (face, start) in first_corners(source).into_iter().enumerate() {
+        let matters =
+            surface.degree(start) > 3 && (source.keep.diagonals || start_shows(source, face));
+        wanted[surface.face(start) as usize] = (start, matters);
+    }
+    wanted
 }
 
 /// Whether a polygon looks different when it starts at another corner.

@@ -2,6 +2,8 @@
 
 use glam::DVec3;
 
+use crate::quantize::bounds;
+
 /// How many points ahead the next one is looked for.
 const WINDOW: usize = 64;
 
@@ -23,9 +25,7 @@ fn halve(entries: &mut [u32], points: &[DVec3]) {
         return;
     }
     let point = |entry: u32| points[entry as usize];
-    let (low, high) = entries.iter().fold((DVec3::MAX, DVec3::MIN), |(low, high), &entry| {
-        (low.min(point(entry)), high.max(point(entry)))
-    });
+    let (low, high) = bounds(entries.iter().map(|&entry| point(entry)));
     let axis = (high - low).max_position();
     entries.sort_by(|&a, &b| point(a)[axis].total_cmp(&point(b)[axis]));
     let (first, second) = entries.split_at_mut(entries.len() / 2);

@@ -92,31 +92,14 @@ impl<'a> Source<'a> {
         ];
         for (at, (attribute, kept, names)) in attributes.into_iter().enumerate() {
             let Some(attribute) = attribute else { continue };
-            let (kind, width) = ATTRIBUTES[at];
-            let count = attribute
-                .values
-                .as_deref()
-                .map(|values| count_vectors(values, width, names[1]))
-                .transpose()?;
-            let mut array = source.bind(attribute, &mesh.coord_index, names[0])?;
-            check_range(
-                &array.entries,
-                count,
-                if attribute.binding.is_indexed() { names[0] } else { "coordIndex" },
-            )
-            .map_err(|error| {
-                if attribute.binding.is_indexed() {
-                    error
-                } else {
-                    EncodeError::Mismatch(names[1], "the number of points or faces")
-                }
-            })?;
+            let (mut array, count) =
+                source.read_attribute(attribute, &mesh.coord_index, at, names)?;
             array.kept = kept || count.is_none();
             keep.points |=
                 attribute.binding == Binding::Point && (array.kept || count != point_count);
             keep.faces |= attribute.binding == Binding::Face && array.kept;
             if let Some(values) = &attribute.values {
-                array.quantize(values, kind, tolerances);
+                array.quantize(values, ATTRIBUTES[at].0, tolerances);
             }
             source.attributes[at] = array;
         }
@@ -156,6 +139,24 @@ impl<'a> Source<'a> {
         Ok(())
     }
 
+    /// Binds and checks the attribute that is `number` in [`ATTRIBUTES`], and counts its values.
+    fn read_attribute(
+        &self,
+        attribute: &Attribute,
+        coord_index: &[i32],
+        number: usize,
+        [index_field, values_field]: [&'static str; 2],
+    ) -> Result<(Array<'a>, Option<usize>), EncodeError> {
+        let count = |values| count_vectors(values, ATTRIBUTES[number].1, values_field);
+        let count = attribute.values.as_deref().map(count).transpose()?;
+        let array = self.bind(attribute, coord_index, index_field)?;
+        match check_range(&array.entries, count, index_field) {
+            Ok(()) => Ok((array, count)),
+            Err(error) if attribute.binding.is_indexed() => Err(error),
+            Err(_) => Err(EncodeError::Mismatch(values_field, "the number of points or faces")),
+        }
+    }
+
     /// Finds the entry of an attribute that each corner uses.
     fn bind(
         &self,
@@ -166,7 +167,6 @@ impl<'a> Source<'a> {
         let (index, faces) = (&attribute.index[..], self.starts.len() - 1);
         let mut array = Array { binding: Some(attribute.binding), ..Array::default() };
         // Viewers disagree on whether a face without corners takes a value.
-
         if attribute.binding.is_per_face() && self.blank_inside
             || !attribute.binding.is_indexed() && !index.is_empty()
         {

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Grid, Scale, power, vectors};
+use super::{Grid, Scale, lowest_bit, power, vectors};
 
 /// A source's own grid is kept even if it is this much finer than needed: rounding to another adds
 /// noise, and breaks the exact repeats that the predictors feed on.
@@ -235,7 +235,7 @@ fn fewest_digits(scale: Scale, values: &[f32], slack: f64, tolerance: f64) -> Sc
 /// A scale on which `value` is the shortest decimal that reads back as it.
 pub(crate) fn scale_of_one(value: f32) -> Scale {
     if value == 0.0 {
-        return Scale::new(10, -4, 1, 0, value.is_sign_negative());
+        return Scale::new(10, Scale::USUAL_EXPONENT, 1, 0, value.is_sign_negative());
     }
     let leading = f64::from(value.abs()).log10().floor() as i32;
     let mut scales = (leading - 9..=leading).rev().map(|exponent| Scale::plain(10, exponent, 1));
@@ -257,12 +257,7 @@ pub(crate) fn exact_scale(values: &[f32], keep_sign_of_zero: bool) -> Scale {
         .iter()
         .filter(|value| **value != 0.0)
         .fold(f32::MAX, |smallest, value| smallest.min(value.abs()));
-    let lowest_bit = |value: &f32| {
-        let bits = value.to_bits();
-        ((bits >> 23 & 0xFF).max(1) + (bits | 1 << 23).trailing_zeros()) as i32 - 150
-    };
-    let lowest = values.iter().filter(|value| **value != 0.0).map(lowest_bit).min().unwrap_or(0);
-    let binary = Scale::new(2, lowest, 1, 24, signed_zero);
+    let binary = Scale::new(2, lowest_bit(values.iter().copied()), 1, 24, signed_zero);
 
     let fixed = decimal_scale(values, 0.0, 1e-15, signed_zero)
         .map(|scale| fewest_digits(scale, values, 0.0, 0.0));

@@ -6,7 +6,7 @@ pub(crate) mod normals;
 pub(crate) mod plan;
 mod scale;
 
-use glam::DVec3;
+use glam::{DQuat, DVec3};
 
 use crate::DecodeError;
 
@@ -21,6 +21,26 @@ pub(crate) fn vectors(
         let component = |axis: usize| vector.get(axis).map_or(0.0, |&number| f64::from(number));
         DVec3::new(component(0), component(1), component(2))
     })
+}
+
+/// The lowest and the highest corner of the box around `vectors`.
+pub(crate) fn bounds(vectors: impl Iterator<Item = DVec3>) -> (DVec3, DVec3) {
+    vectors
+        .fold((DVec3::MAX, DVec3::MIN), |(low, high), vector| (low.min(vector), high.max(vector)))
+}
+
+/// The exponent of the largest power of two that divides all `values`; 0 if they are all zero.
+pub(crate) fn lowest_bit(values: impl Iterator<Item = f32>) -> i32 {
+    let exponent = |value: f32| {
+        let bits = value.to_bits();
+        ((bits >> 23 & 0xFF).max(1) + (bits | 1 << 23).trailing_zeros()) as i32 - 150
+    };
+    values.filter(|&value| value != 0.0).map(exponent).min().unwrap_or(0)
+}
+
+/// The rotation about `axis`, which need not have unit length. Without an axis nothing turns.
+pub(crate) fn quaternion(axis: DVec3, angle: f64) -> DQuat {
+    axis.try_normalize().map_or(DQuat::IDENTITY, |axis| DQuat::from_axis_angle(axis, angle))
 }
 
 /// A key under which vectors are equal if their bits are.

@@ -22,7 +22,7 @@ pub(crate) struct Octahedron(pub(crate) f64);
 
 impl Octahedron {
     /// The radius that keeps a normal within a quarter of a degree.
-    pub(crate) const USUAL: usize = 333;
+    pub(crate) const USUAL: i64 = 333;
 
     /// The point of the surface in a direction; zero stays zero.
     #[inline]

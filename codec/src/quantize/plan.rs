@@ -25,6 +25,13 @@ pub struct Cloud<'a> {
     pub plain: bool,
 }
 
+impl Cloud<'_> {
+    /// Points that are not finite stay text too.
+    pub(crate) fn is_coded(&self) -> bool {
+        !self.plain && self.points.iter().all(|number| number.is_finite())
+    }
+}
+
 /// What the points of one mesh will come back as.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PointPlan {
@@ -56,13 +63,11 @@ struct Site {
 
 /// Plans every cloud of one coordinate frame. The plan of a plain cloud is empty.
 pub fn plan_points(clouds: &[Cloud]) -> Vec<PointPlan> {
-    let is_coded =
-        |cloud: &Cloud| !cloud.plain && cloud.points.iter().all(|number| number.is_finite());
     let fit_of = |cloud: &Cloud| {
-        is_coded(cloud).then(|| fit::fit(cloud.points, 3, cloud.tolerance, Style::Decimal))
+        cloud.is_coded().then(|| fit::fit(cloud.points, 3, cloud.tolerance, Style::Decimal))
     };
     let mut fits: Vec<_> = clouds.iter().map(fit_of).collect();
-    let (mut sites, site_of) = find_sites(clouds, is_coded);
+    let (mut sites, site_of) = find_sites(clouds);
 
     let mut turns: Vec<usize> = (0..clouds.len()).filter(|&at| fits[at].is_some()).collect();
     let demand = |at: usize| {
@@ -126,14 +131,14 @@ pub fn plan_points(clouds: &[Cloud]) -> Vec<PointPlan> {
 }
 
 /// Numbers the distinct places; returns them, and the place of each cloud's points.
-fn find_sites(clouds: &[Cloud], is_coded: impl Fn(&Cloud) -> bool) -> (Vec<Site>, Vec<Vec<u32>>) {
+fn find_sites(clouds: &[Cloud]) -> (Vec<Site>, Vec<Vec<u32>>) {
     if clouds.len() == 1 {
         return (Vec::new(), vec![Vec::new()]);
     }
     let mut numbers = FxHashMap::default();
     let (mut sites, mut site_of) = (Vec::new(), Vec::<Vec<u32>>::new());
     for (at, cloud) in clouds.iter().enumerate() {
-        let pins = !is_coded(cloud) || cloud.tolerance == 0.0;
+        let pins = !cloud.is_coded() || cloud.tolerance == 0.0;
         let visit = |point: DVec3| {
             // Adding zero makes -0 and 0 the same place.
             let number = *numbers.entry(bits_of(point + 0.0)).or_insert(sites.len() as u32);

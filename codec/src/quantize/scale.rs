@@ -81,6 +81,9 @@ impl Default for Scale {
 }
 
 impl Scale {
+    /// The exponent expected of a decimal scale that follows no other.
+    pub(crate) const USUAL_EXPONENT: i32 = -4;
+
     pub(crate) fn plain(radix: u32, exponent: i32, step: u32) -> Self {
         Self::new(radix, exponent, step, 0, false)
     }

@@ -22,12 +22,8 @@ pub(super) fn cut(polygons: Polygons) -> Manifold {
         .iter_mut()
         .filter(|twin| **twin as usize >= corners)
         .for_each(|twin| *twin = NONE);
-    for corner in polygons.ranges().filter(|face| at_fault[face.clone()].contains(&true)).flatten()
-    {
-        let twin = std::mem::replace(&mut manifold.twin[corner], NONE);
-        if twin != NONE {
-            manifold.twin[twin as usize] = NONE;
-        }
+    for face in polygons.ranges().filter(|face| at_fault[face.clone()].contains(&true)) {
+        manifold.cut_loose(face);
     }
     manifold.close_holes(polygons);
     manifold

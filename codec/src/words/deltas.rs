@@ -6,9 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::DecodeError;
-use crate::quantize::finite;
+
 use crate::quantize::fit::{self, NOISE};
-use crate::quantize::{bits_of, vectors};
+use crate::quantize::{bits_of, finite, lowest_bit, vectors};
 
 /// The most binary digits of a step. Six waste at most 3% of it.
 const STEP_DIGITS: i32 = 6;
@@ -106,8 +106,7 @@ pub(super) fn exact_step(arrays: &[&[f32]], width: usize, tolerance: f64) -> Opt
     let side = |array: &&[f32]| 2.0 * fit::tolerance_for_bits(array, width, 1);
     let longest = arrays.iter().map(side).fold(0.0, f64::max);
     // The values are on the multiples of their lowest bit already.
-    let own =
-        values().filter(|&value| value != 0.0).map(lowest_bit).reduce(f64::min).unwrap_or(1.0);
+    let own = 2_f64.powi(lowest_bit(values()));
     let widest = own.max(2.0 * tolerance).min(f32::MAX.into());
     (1..=STEP_DIGITS).rev().find_map(|digits| {
         let unit = 2_f64.powi(widest.log2().floor() as i32 + 1 - digits);
@@ -118,10 +117,4 @@ pub(super) fn exact_step(arrays: &[&[f32]], width: usize, tolerance: f64) -> Opt
             && values().all(|value| is_float(snap(value, step)));
         is_exact.then_some(step)
     })
-}
-
-/// The largest power of two that divides `value`.
-fn lowest_bit(value: f32) -> f64 {
-    let bits = value.to_bits();
-    2_f64.powi(((bits >> 23 & 0xFF).max(1) + (bits | 1 << 23).trailing_zeros()) as i32 - 150)
 }

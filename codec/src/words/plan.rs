@@ -12,9 +12,7 @@ use crate::{Cloud, EncodeError, PointPlan};
 
 /// Plans every cloud of one coordinate frame for [`encode_mesh`](super::encode_mesh).
 pub fn plan_points(clouds: &[Cloud]) -> Vec<PointPlan> {
-    let is_coded: Vec<bool> = (clouds.iter())
-        .map(|cloud| !cloud.plain && cloud.points.iter().all(|number| number.is_finite()))
-        .collect();
+    let is_coded: Vec<bool> = clouds.iter().map(Cloud::is_coded).collect();
     let mut plans = vec![PointPlan::default(); clouds.len()];
     let mut leaders: Vec<usize> = (0..clouds.len()).collect();
     let mut pinned = vec![Vec::new(); clouds.len()];

@@ -8,8 +8,8 @@ use glam::{DQuat, DVec3};
 
 use super::deltas::are_near;
 use crate::mesh::count_vectors;
-use crate::quantize::finite;
-use crate::quantize::{fit, power, vectors};
+
+use crate::quantize::{finite, fit, power, quaternion, vectors};
 use crate::{DecodeError, EncodeError, Track, TrackKind};
 
 /// The most frames that are searched for.
@@ -278,8 +278,7 @@ fn vector(numbers: &[f32]) -> DVec3 {
 }
 
 fn rotation(value: &[f32]) -> DQuat {
-    let axis = vector(value).try_normalize();
-    axis.map_or(DQuat::IDENTITY, |axis| DQuat::from_axis_angle(axis, value[3].into()))
+    quaternion(vector(value), value[3].into())
 }
 
 fn turn(from: DQuat, to: DQuat) -> f64 {

@@ -32,8 +32,8 @@ pub(crate) struct Coded {
     pub collapsed_faces: usize,
 }
 
-impl From<codec::CodedTrack> for Coded {
-    fn from(coded: codec::CodedTrack) -> Self {
+impl From<codec::Coded> for Coded {
+    fn from(coded: codec::Coded) -> Self {
         Self {
             data: coded.data,
             words: None,

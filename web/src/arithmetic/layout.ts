@@ -1,7 +1,7 @@
 /** The header of the array of vectors that is being read, and what a predictor knows of each. */
 
 import { floor, max, min, need, times } from "../shared.js";
-import { count, difference, flag } from "./coder.js";
+import { count, difference, flag, spend } from "./coder.js";
 import { NONE, type Vector, clamp, exp2, mul, norm } from "./math.js";
 import { type Scale, makeScale, perUnit, readScale } from "./scale.js";
 import { Count, Flag } from "./tables.js";
@@ -82,8 +82,10 @@ export const readLayout = (itsKind: Kind, itsWidth: number): void => {
         ? cubic(kind === Kind.Color ? -8 : -12)
         : readGrid(),
   ];
-  while (kind === Kind.Point && flag(Flag.MoreGrids))
+  while (kind === Kind.Point && flag(Flag.MoreGrids)) {
+    spend(64);
     need(grids.push(readGrid(grids[0][0].exponent)) <= 4096);
+  }
   if (!radius) {
     const finest = (size: number): number =>
       1 / max(...grids[0].map((scale) => perUnit(scale, size)));

@@ -6,29 +6,53 @@
 export const FLAG = 0; // [Flag]
 export const COUNT = 34; // [Count, STEPS]
 export const SIGN = 334; // [Count]
+/** By whether a pattern's last two guesses hit. */
 export const REPEAT = 359; // [4]
+/** By the label asked for, whether there are polygons, the last label, and the tail's state. */
 export const LABEL_TAIL = 363; // [3, 2, 3, 16]
+/** By the label asked for, the last label, and the loop's length and whether it is alone. */
 export const LABEL_LOOP = 651; // [6, 7, 8]
+/** By the corners so far, and the next vertex's state. */
 export const DEGREE_VERTEX = 987; // [4, 12]
+/** By the corners so far, and whether the last face had more. */
 export const DEGREE_LAST = 1035; // [4, 2]
+/** By layer, creases arriving, and whether there is an earlier crease, a fold, a border. */
 export const VERTEX_BIT = 1043; // [LAYERS, 3, 2, 2, 2]
+/** By layer, the mark at the edge's other end, and whether it was a crease earlier. */
 export const CORNER_BIT = 1139; // [LAYERS, 3, 2]
+/** By layer, and how sharply the edge folds. */
 export const CORNER_FOLD = 1163; // [LAYERS, 8]
+/** By the mark at the other end, creases found, and edges left. */
 export const CORNER_RING = 1195; // [3, 4, 3]
+/** By candidate, and whether the vertex is on a border. */
 export const ID_SOURCE = 1231; // [4, 2]
+/** By whether the face is a quad, and how its neighbour is fanned. */
 export const FIRST_CORNER = 1239; // [2, 3]
+/** By kind, guess and situation. */
 export const GUESS = 1245; // [KINDS, GUESSES, 8]
+/** By class, how many neighbours took the guess, and whether the last vector did. */
 export const GUESS_LIKED = 1645; // [3, 3, 2]
+/** By kind, guess and trust. */
 export const GUESS_TRUST = 1663; // [KINDS, 3, 4]
+/** By kind, turn and way. */
 export const CANDIDATE = 1723; // [KINDS, 3, 8]
+/** By way, and the way of the axis before. */
 export const CANDIDATE_AFTER = 1843; // [8, WAYS]
+/** By turn, axes that echo, equal candidates, and whether it is the chosen guess. */
 export const CANDIDATE_BACKED = 1915; // [3, 3, 5, 2]
+/** By axes that echo, distance from the guess, and how many neighbours went that way. */
 export const CANDIDATE_DISTANCE = 2005; // [3, 9, 3]
+/** By class, turn, and the bits of the expected miss. */
 export const CHOSEN = 2086; // [3, 3, 10]
+/** By the expected miss. */
 export const RESIDUAL = 2176; // [5, STEPS]
+/** By kind and class. */
 export const RESIDUAL_KIND = 2236; // [KINDS, 3, STEPS]
+/** By choice, how far apart the parallelograms are, and whether a neighbour chose another. */
 export const LEAN_CHOICE = 2416; // [4, 4, 2]
+/** What each omen says of a miss's size, by kind, class and turn. */
 export const SIZE = 2448; // [KINDS, 3, 3, OMENS]
+/** The share of each term in a series' guess, by the style of series. */
 export const SERIES_BLEND = 2673; // [4, SERIES_TERMS]
 
 /** The number of trained weights. */

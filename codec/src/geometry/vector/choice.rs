@@ -3,7 +3,6 @@
 use glam::DVec3;
 
 use super::{GUESSES, SMOOTH, Setting, Target, VectorCoder, class_of, each_bit};
-
 use crate::entropy::{Model, Trial, contexts};
 
 /// How many guesses the encoder costs exactly.

@@ -7,7 +7,7 @@
 use glam::DVec3;
 
 use super::{EXACT, Hints, LATTICE, SMOOTH, VectorCoder, bit_length, gap};
-use crate::entropy::{Channel, Coder, Model, contexts};
+use crate::entropy::{Channel, Coder, Model, contexts, known};
 use crate::quantize::Grid;
 
 /// The degrees of freedom of the misses' distribution.
@@ -21,7 +21,7 @@ const CHOICES: [(usize, f64); 5] =
     [(SMOOTH, 1.0), (LATTICE, 1.35), (EXACT, 1.35), (LATTICE + 1, 1.5), (LATTICE + 2, 1.8)];
 
 /// A symmetric matrix, in squared steps: xx, yy, zz, xy, xz, yz.
-pub(super) type Covariance = [f32; 6];
+type Covariance = [f32; 6];
 
 /// How a vector of a lean array was coded.
 #[derive(Clone, Copy, Default)]
@@ -92,34 +92,11 @@ impl VectorCoder {
         });
         let factors = Factors::of(around);
 
-        let mut choice = 0;
-        if hints.guesses[LATTICE + 1].is_some() {
-            let cost = |&(guess, penalty): &(usize, f64)| {
-                hints.guesses[guess].map_or(f64::MAX, |guess| {
-                    (FREEDOM + factors.surprise((wanted - guess) * per_unit)) * penalty
-                })
-            };
-            let costs =
-                if C::ENCODES { CHOICES.each_ref().map(cost) } else { [0.0; CHOICES.len()] };
-            let best = (0..CHOICES.len())
-                .fold(0, |best, at| if costs[at] < costs[best] { at } else { best });
-            let apart =
-                hints.guesses[LATTICE].zip(hints.guesses[EXACT]).map_or(0, |(second, first)| {
-                    let [x, y, z] = factors.variances;
-                    1 + bit_length((gap(second, first) / unit / (x + y + z).sqrt() / 2.0) as u64, 2)
-                });
-            while choice < CHOICES.len() - 1 {
-                let contexts = [
-                    contexts::LEAN_CHOICE.at([choice, apart, usize::from(first.choice != 0)]),
-                    model.hashed(hints.valences, apart as u32) + choice,
-                ];
-                if hints.guesses[CHOICES[choice].0].is_some() && model.bit(contexts, choice == best)
-                {
-                    break;
-                }
-                choice += 1;
-            }
-        }
+        let choice = if hints.guesses[LATTICE + 1].is_some() {
+            self.code_lean_choice(model, hints, &factors, first, wanted)
+        } else {
+            0
+        };
         let guess = hints.guesses[CHOICES[choice].0].unwrap_or_default();
 
         let (mut value, mut own, mut surprise) = (DVec3::ZERO, [0.0; 3], 0.0);
@@ -141,7 +118,7 @@ impl VectorCoder {
                 (scale.index(guess), scale.past_index(guess), scale.per_unit(guess));
             let width = width * (density * density);
             let residual = if C::ENCODES { scale.index(wanted[number]) - base } else { 0 };
-            value[number] = scale.value(base + model.around(centre, width, residual));
+            value[number] = scale.value(base + model.bell(centre, width, residual));
             own[number] = (value[number] - guess) * per_unit;
             surprise += own[number] * own[number] * factors.inverses[number];
         }
@@ -160,5 +137,42 @@ impl VectorCoder {
         let covariance =
             std::array::from_fn(|at| (around[at] * (1.0 - NOVELTY) + products[at]) as f32);
         (value, LeanTrace { covariance, choice: choice as u8 })
+    }
+
+    /// Codes which of the [`CHOICES`] to start from. `near` is the trace of a neighbour.
+    #[inline(always)]
+    fn code_lean_choice<M: Model>(
+        &self,
+        model: &mut M,
+        hints: &Hints,
+        factors: &Factors,
+        near: &LeanTrace,
+        wanted: DVec3,
+    ) -> usize {
+        let (unit, per_unit) = (self.layout.unit, 1.0 / self.layout.unit);
+        let cost = |&(guess, penalty): &(usize, f64)| {
+            hints.guesses[guess].map_or(f64::MAX, |guess| {
+                (FREEDOM + factors.surprise((wanted - guess) * per_unit)) * penalty
+            })
+        };
+        let costs = known(model, || CHOICES.each_ref().map(cost));
+        let best =
+            (0..CHOICES.len()).fold(0, |best, at| if costs[at] < costs[best] { at } else { best });
+        let apart =
+            hints.guesses[LATTICE].zip(hints.guesses[EXACT]).map_or(0, |(second, first)| {
+                let [x, y, z] = factors.variances;
+                1 + bit_length((gap(second, first) / unit / (x + y + z).sqrt() / 2.0) as u64, 2)
+            });
+        let last = CHOICES.len() - 1;
+        for (choice, &(guess, _)) in CHOICES[..last].iter().enumerate() {
+            let contexts = [
+                contexts::LEAN_CHOICE.at([choice, apart, usize::from(near.choice != 0)]),
+                model.hashed(hints.valences, apart as u32) + choice,
+            ];
+            if hints.guesses[guess].is_some() && model.bit(contexts, choice == best) {
+                return choice;
+            }
+        }
+        last
     }
 }

@@ -23,8 +23,9 @@ use crate::quantize::{Grid, Scale};
 pub(crate) use layout::{Layout, MOST_GRIDS};
 use lean::LeanTrace;
 
+/// How many guesses a predictor may offer. Their places follow.
 pub(crate) const GUESSES: usize = 10;
-/// A guess that is either very good or useless, such as a match. Guesses from here on vary by kind.
+/// A guess that is either very good or useless, such as a match.
 pub(crate) const SPECIAL: usize = 0;
 /// The best all-round guess. It is always there.
 pub(crate) const SMOOTH: usize = 1;
@@ -32,7 +33,6 @@ pub(crate) const SMOOTH: usize = 1;
 pub(crate) const EXACT: usize = 2;
 /// The values of the two nearest neighbours, and two more.
 pub(crate) const NEAR: usize = 3;
-
 /// Other places that a regular grid has for a point, whichever way its cells are cut.
 pub(crate) const LATTICE: usize = 7;
 
@@ -46,6 +46,7 @@ const NO_WAY: usize = 0;
 
 /// The number of things that the size of a miss is foretold from.
 pub(crate) const OMENS: usize = 5;
+
 /// What vectors stand for. Each kind has weights of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -158,7 +159,6 @@ struct Axis<'a> {
     base: i64,
     /// How many indices away the value is expected.
     typical: u64,
-
     /// The way of the axis before.
     last_way: usize,
     class: usize,

@@ -5,12 +5,11 @@ use glam::DVec3;
 use super::{
     Axis, CHOSEN, ECHO, EXACT, Kind, LATTICE, NEAR, RESIDUAL, Setting, VectorCoder, bit_length,
 };
-
-use crate::entropy::Model;
-use crate::entropy::contexts;
+use crate::entropy::{Model, contexts};
 
 /// How many earlier vectors with the same magnitude on an axis are looked at.
 const ECHOES: usize = 12;
+
 impl VectorCoder {
     /// Step 1. `so_far` holds the axes before this one, and the order of all.
     pub(super) fn code_repeat<M: Model>(
