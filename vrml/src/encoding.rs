@@ -31,8 +31,11 @@ pub fn to_utf8(input: &[u8]) -> Result<Cow<'_, [u8]>, Error> {
         _ => return Ok(Cow::Borrowed(input)),
     };
     let (pairs, odd_byte) = body.as_chunks::<2>();
-    let mut text = String::with_capacity(pairs.len());
-    for character in char::decode_utf16(pairs.iter().map(|&pair| unit(pair))) {
+    let units = pairs.iter().map(|&pair| unit(pair));
+    // Each half of a surrogate pair stands for two of its character's four bytes.
+    let utf8_len = |unit: u16| char::from_u32(unit.into()).map_or(2, char::len_utf8);
+    let mut text = String::with_capacity(units.clone().map(utf8_len).sum());
+    for character in char::decode_utf16(units) {
         match character {
             Ok(character) => text.push(character),
             Err(_) => return Err(refusal(&text, "this UTF-16 text has half a surrogate pair")),

@@ -146,6 +146,7 @@ fn oddities_of_real_exporters_are_accepted() {
         ("EXTERNPROTO E [ field SFFloat a 1 field SFFloat b ] \"e\" E {}", 1),
         ("Box {} META \"a\" \"b\" IMPORT inline.name AS other Box {}", 2),
         ("#X3D V3.1 utf8\n#/*\n Box {\n*/# Box {}", 1),
+        ("#X3D V3.1 utf8\nA { p [1 #/*\n ] */# 2] } Box {}", 2),
         ("#VRML V2.0 utf8\n#/*\n Box {}\n#*/#", 1),
     ] {
         assert_eq!(document(source).node_count(), nodes, "{source}");

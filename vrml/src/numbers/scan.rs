@@ -9,7 +9,7 @@ use nom::combinator::{not, opt, recognize, verify};
 use nom::{AsChar, Parser};
 
 use crate::lines::line_len;
-use crate::parser::tokens::{Parsed, is_name_byte};
+use crate::parser::tokens::{Lexer, Parsed, is_name_byte};
 
 /// What follows `1.#` where Microsoft's C library prints a value that is not finite.
 const MICROSOFT_NON_FINITE: [&[u8]; 7] = [b"QNAN", b"SNAN", b"IND", b"INF", b"QO", b"IO", b"QNB"];
@@ -70,7 +70,7 @@ fn opens_comment(text: &[u8], at: usize) -> bool {
 
 /// The offset of the first bracket, brace or quote outside a comment, or the length of `text`,
 /// and whether a comment came before it.
-pub(crate) fn list_end(text: &[u8]) -> (usize, bool) {
+pub(crate) fn list_end(text: &[u8], lexer: Lexer) -> (usize, bool) {
     let mut has_comment = false;
     let mut at = 0;
     loop {
@@ -80,7 +80,7 @@ pub(crate) fn list_end(text: &[u8]) -> (usize, bool) {
         }
         if opens_comment(text, at) {
             has_comment = true;
-            at += line_len(&text[at..]);
+            at = text.len() - lexer.after_comment(&text[at..]).len();
         } else {
             at += 1;
         }

@@ -51,11 +51,12 @@ impl Parser<'_> {
 
     /// `what` opened at `opened_at`, and the parser now stands on something that cannot be in it.
     pub(super) fn unclosed(&self, what: &str, opened_at: usize) -> Error {
-        let opening = self.document.line(opened_at as u32);
+        let line_of = |offset| Position::scan(self.document.source, offset).line;
+        let opening = line_of(opened_at);
         let cause = if self.rest.is_empty() {
             format!("{what} that opens on line {opening} is never closed; is the file cut short?")
         } else {
-            let (found, line) = (self.found(), self.document.line(self.offset() as u32));
+            let (found, line) = (self.found(), line_of(self.offset()));
             format!(
                 "{what} that opens on line {opening} is not closed before {found} on line {line}"
             )

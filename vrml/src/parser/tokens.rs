@@ -84,7 +84,8 @@ impl Lexer {
         }
     }
 
-    fn after_comment(self, input: &[u8]) -> &[u8] {
+    /// What follows the comment that `input` starts with.
+    pub fn after_comment(self, input: &[u8]) -> &[u8] {
         if self.block_comments && input.starts_with(BLOCK_COMMENT_START) {
             let end = memchr::memmem::find(input, BLOCK_COMMENT_END);
             return end

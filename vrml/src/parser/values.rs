@@ -122,7 +122,7 @@ impl<'a> Parser<'a> {
             _ => ValueKind::Other,
         };
         let opened_at = self.offset();
-        let (len, has_comment) = list_end(&self.rest[1..]);
+        let (len, has_comment) = list_end(&self.rest[1..], self.lexer);
         self.rest = &self.rest[1 + len..];
         if !self.rest.starts_with(b"]") {
             let what = format!("the {} list", quoted(self.document.field(field).name()));
