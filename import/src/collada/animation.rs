@@ -187,7 +187,8 @@ impl<'a> Driver<'a> {
         let mut element =
             names.next().and_then(|id| document.find(id, "node").or_else(|| document.find_any(id)));
         for sid in names {
-            element = element.map(|scope| document.scoped(scope, sid)).transpose()?.flatten();
+            element =
+                element.map(|scope| document.scoped(scope, "sid", sid)).transpose()?.flatten();
         }
         let Some(element) = element else {
             document.note(format!(

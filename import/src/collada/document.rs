@@ -4,7 +4,7 @@
 //! element that it is about to read.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::str::FromStr;
 
 use percent_encoding::percent_decode_str;
@@ -21,18 +21,35 @@ pub(super) struct Document<'a> {
     /// By id and tag, since exporters give a node and its geometry the same id.
     by_id_and_tag: HashMap<(&'a str, &'a str), Element<'a>>,
     by_id: HashMap<&'a str, Element<'a>>,
+    /// By the name and value of an attribute that need not be unique: the elements in the file's
+    /// order, each with its depth.
+    namesakes: HashMap<(&'static str, &'a str), Vec<(Element<'a>, u32)>>,
 }
 
 impl<'a> Document<'a> {
     pub fn new(root: Element<'a>, context: &'a Context<'a>) -> Self {
         let (mut by_id, mut by_id_and_tag) = (HashMap::new(), HashMap::new());
-        for element in root.descendants() {
+        let mut namesakes = HashMap::<_, Vec<_>>::new();
+        let mut ancestors = Vec::new();
+        for element in root.descendants().filter(Element::is_element) {
+            while ancestors.pop_if(|last| Some(*last) != element.parent()).is_some() {}
+            ancestors.push(element);
+            for attribute in ["sid", "name"] {
+                if let Some(value) =
+                    element.get(attribute).filter(|_| attribute == "sid" || element.is("node"))
+                {
+                    namesakes
+                        .entry((attribute, value))
+                        .or_default()
+                        .push((element, ancestors.len() as u32));
+                }
+            }
             if let Some(id) = element.get("id") {
                 by_id.entry(id).or_insert(element);
                 by_id_and_tag.entry((id, element.tag_name().name())).or_insert(element);
             }
         }
-        Self { root, context, by_id_and_tag, by_id }
+        Self { root, context, by_id_and_tag, by_id, namesakes }
     }
 
     pub fn note(&self, note: impl Into<String>) {
@@ -106,17 +123,20 @@ impl<'a> Document<'a> {
         self.follow(instance, "url", tag).map(Some)
     }
 
-    /// The element with this sid that is nearest to `scope`, which may be it.
-    pub fn scoped(&self, scope: Element<'a>, sid: &str) -> Result<Option<Element<'a>>, Error> {
-        let mut queue = VecDeque::from([scope]);
-        while let Some(element) = queue.pop_front() {
-            if element.get("sid") == Some(sid) {
-                return Ok(Some(element));
-            }
-            self.spend(scope, element.children().map(|child| 1 + child.attributes().len()).sum())?;
-            queue.extend(element.children().filter(Element::is_element));
-        }
-        Ok(None)
+    /// The element with this `sid`, or the node with this `name`, that is nearest to `scope` among
+    /// it and all that it holds.
+    pub fn scoped(
+        &self,
+        scope: Element<'a>,
+        attribute: &'static str,
+        value: &'a str,
+    ) -> Result<Option<Element<'a>>, Error> {
+        let all = self.namesakes.get(&(attribute, value)).map_or(&[][..], Vec::as_slice);
+        let from =
+            |offset: usize| all.partition_point(|(element, _)| element.range().start < offset);
+        let within = &all[from(scope.range().start)..from(scope.range().end)];
+        self.spend(scope, 1 + within.len() + value.len() / VALUE_BYTES)?;
+        Ok(within.iter().min_by_key(|(_, depth)| depth).map(|&(element, _)| element))
     }
 
     pub fn floats(&self, element: Element<'a>) -> Result<Vec<f32>, Error> {

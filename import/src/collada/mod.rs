@@ -5,6 +5,7 @@
 //! animations come last, as they point at nodes.
 
 mod animation;
+mod corners;
 mod curve;
 mod document;
 mod geometry;

@@ -12,7 +12,7 @@ use super::scene::{Scene, Skinned};
 use super::xml::{Element, Xml};
 use super::{source, transform};
 use crate::Error;
-use crate::budget::VALUE_BYTES;
+
 use crate::model::{Joint, Skin};
 
 /// The joint index that stands for the bind shape itself.
@@ -73,11 +73,10 @@ pub(super) fn attach<'a>(
 fn find_joint<'a>(
     document: &Document<'a>,
     scopes: &[Element<'a>],
-    name: &str,
+    name: &'a str,
 ) -> Result<Option<Element<'a>>, Error> {
     for &scope in scopes {
-        document.spend(scope, 1 + name.len() / VALUE_BYTES)?;
-        if let Some(joint) = document.scoped(scope, name)?.filter(|joint| joint.is("node")) {
+        if let Some(joint) = document.scoped(scope, "sid", name)?.filter(|joint| joint.is("node")) {
             return Ok(Some(joint));
         }
     }
@@ -85,9 +84,7 @@ fn find_joint<'a>(
         return Ok(Some(joint));
     }
     for &scope in scopes {
-        document.visit(scope)?;
-        let is_named = |node: &Element| node.is("node") && node.get("name") == Some(name);
-        if let Some(joint) = scope.descendants().find(is_named) {
+        if let Some(joint) = document.scoped(scope, "name", name)? {
             return Ok(Some(joint));
         }
     }

@@ -107,3 +107,15 @@ fn a_morph_blends_its_targets_at_rest_and_in_motion() {
         );
     }
 }
+
+#[test]
+fn a_sid_means_the_nearest_element_and_a_joint_may_go_by_its_name() {
+    let slide = animation("a", "n/t.X", &[("INPUT", "T", "0 2"), ("OUTPUT", "X", "0 4")]);
+    let inner = "<node><translate sid='t'>0 0 1</translate></node>";
+    let scene =
+        convert(&moving(&slide).replace("<node id='n'>", &format!("{inner}<node id='n'>{inner}")));
+    assert_field(&scene, "keyValue", &[0., 0., 7., 4., 0., 7.]);
+
+    let by_name = convert(&skinned().replace("sid='bone'", "name='bone'"));
+    assert_eq!(values(&by_name, "point"), values(&convert(&skinned()), "point"));
+}
