@@ -47,12 +47,13 @@ pub(crate) struct Component {
     first_corner: u32,
 }
 
-/// Walks every component, and returns them in the order of their first faces.
-pub(crate) fn walk(manifold: &Manifold) -> Vec<Component> {
+/// Walks every component, and returns them in the order of their first faces. Gives up if the
+/// handles take more than `most_steps`, each of which passes one edge or one waiting loop.
+pub(super) fn walk(manifold: &Manifold, most_steps: u64) -> Option<Vec<Component>> {
     let size = manifold.twin.len();
     let link = |(&in_face, &twin)| Link { in_face, twin, next: NONE, prev: NONE, owner: NONE };
     let links = manifold.next.iter().zip(&manifold.twin).map(link).collect();
-    let mut walk = Walk { manifold, links, stack: Vec::new(), loops: 0 };
+    let mut walk = Walk { manifold, links, stack: Vec::new(), loops: 0, steps: 0 };
 
     // Starting in the largest hole makes that hole's size follow from the rest.
     let mut holes = Vec::new();
@@ -71,11 +72,11 @@ pub(crate) fn walk(manifold: &Manifold) -> Vec<Component> {
     let mut components = Vec::new();
     for start in holes.iter().map(|hole| hole.1).chain(0..manifold.face_corners) {
         if walk.links[start].owner == NONE && manifold.twin[start] != NONE {
-            components.push(walk.component(start as u32));
+            components.push(walk.component(start as u32, most_steps)?);
         }
     }
     components.sort_by_key(|component| component.first_corner);
-    components
+    Some(components)
 }
 
 /// All that the walk needs of a half-edge, in one cache line. Loops run the way their faces do.
@@ -96,6 +97,8 @@ struct Walk<'a> {
     /// The gates of the loops that wait.
     stack: Vec<u32>,
     loops: u32,
+    /// The steps that handles have taken.
+    steps: u64,
 }
 
 impl Walk<'_> {
@@ -108,7 +111,7 @@ impl Walk<'_> {
         self.links[half_edge as usize]
     }
 
-    fn component(&mut self, start: u32) -> Component {
+    fn component(&mut self, start: u32, most_steps: u64) -> Option<Component> {
         let mut component = Component { first_corner: NONE, ..Component::default() };
         let mut gate = self.manifold.twin[start as usize];
         self.link(gate, start);
@@ -124,10 +127,13 @@ impl Walk<'_> {
                 self.grow(gate, twin)
             };
             component.labels.push(label);
+            if self.steps > most_steps {
+                return None;
+            }
         }
         component.labels.reverse();
         component.gates.reverse();
-        component
+        Some(component)
     }
 
     /// Replaces the gate by the other edges of the face beyond it.
@@ -187,6 +193,7 @@ impl Walk<'_> {
             self.links[edge as usize].owner = owner;
             (edge, chain) = (self.at(edge).next, chain + 1);
         }
+        self.steps += u64::from(chain) + self.stack.len() as u64;
         Label::Merge { slot: slot as u32, offset: offset.unwrap_or(chain), chain }
     }
 

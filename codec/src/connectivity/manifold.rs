@@ -163,6 +163,17 @@ impl Manifold {
         }
     }
 
+    /// Undoes [`Self::close_holes`].
+    pub(crate) fn open_holes(&mut self) {
+        let corners = self.face_corners;
+        self.next.truncate(corners);
+        self.twin.truncate(corners);
+        self.twin
+            .iter_mut()
+            .filter(|twin| **twin as usize >= corners)
+            .for_each(|twin| *twin = NONE);
+    }
+
     /// Gives each edge without a twin one in a hole, and links those into loops.
     pub(crate) fn close_holes(&mut self, polygons: Polygons) {
         for corner in polygons.ranges().filter(|face| face.len() >= 3).flatten() {

@@ -6,9 +6,9 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::{Attribute, Binding, Keep, Mesh, Tolerances};
-use crate::connectivity::NONE;
-use crate::connectivity::labels::{self, Component};
+use crate::connectivity::labels::Component;
 use crate::connectivity::manifold::{Manifold, Polygons};
+use crate::connectivity::{NONE, patches};
 use crate::geometry::vector::{Kind, MOST_GRIDS};
 use crate::quantize::fit::Style;
 use crate::quantize::normals::{Normals, Octahedron};
@@ -213,9 +213,9 @@ impl<'a> Source<'a> {
         let is_polygon = |degree: u32| primitive == Primitive::Faces && degree >= 3;
         if primitive == Primitive::Faces {
             let polygons = Polygons { points: &self.points.entries, starts: &self.starts };
-            let manifold =
+            let mut manifold =
                 Manifold::cut(polygons, |ends| sites(&self.points.values.as_ref()?.values, ends));
-            self.components = labels::walk(&manifold);
+            self.components = patches::walk(&mut manifold, polygons);
             self.origins.reserve(manifold.twin.len());
             for component in &mut self.components {
                 // The last label draws no edge.

@@ -14,14 +14,7 @@ pub(super) fn cut(polygons: Polygons) -> Manifold {
     if !at_fault.contains(&true) {
         return manifold;
     }
-    let corners = manifold.face_corners;
-    manifold.next.truncate(corners);
-    manifold.twin.truncate(corners);
-    manifold
-        .twin
-        .iter_mut()
-        .filter(|twin| **twin as usize >= corners)
-        .for_each(|twin| *twin = NONE);
+    manifold.open_holes();
     for face in polygons.ranges().filter(|face| at_fault[face.clone()].contains(&true)) {
         manifold.cut_loose(face);
     }

@@ -28,7 +28,6 @@ mod write;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use crate::connectivity::fixer::Fixer;
 use crate::connectivity::manifold::Polygons;
 use crate::mesh::count_vectors;
 use crate::quantize::vectors;
@@ -51,14 +50,6 @@ const HEAD_ESCAPE: i32 = -2;
 const CLEAR: i32 = 0;
 const SET: i32 = 6;
 const STOP: i32 = 2;
-
-/// Only handles take more than constant time for each word, so their steps are bounded.
-const STEPS_A_WORD: u64 = 256;
-
-/// The edges and waiting loops that a handle passes.
-fn handle_steps(fixer: &Fixer, chain: u32) -> u64 {
-    u64::from(chain) + fixer.waiting.len() as u64
-}
 
 /// The fields of a CodedIndexedFaceSet.
 #[derive(Clone, Debug, PartialEq)]

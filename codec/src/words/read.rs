@@ -1,13 +1,11 @@
 //! Reads words as labels, and replays them into indices.
 
-use super::{
-    CLEAR, END, ESCAPE, FACE, HEAD_ESCAPE, HOLE, LEFT, MERGE, RIGHT, SPLIT, STEPS_A_WORD, STOP,
-    handle_steps, rings,
-};
+use super::{CLEAR, END, ESCAPE, FACE, HEAD_ESCAPE, HOLE, LEFT, MERGE, RIGHT, SPLIT, STOP, rings};
 
 use crate::DecodeError::{self, Malformed};
 use crate::connectivity::fixer::Fixer;
 use crate::connectivity::labels::Label;
+use crate::connectivity::patches::MOST_STEPS_AN_EDGE;
 use crate::connectivity::{Corner, NONE};
 
 /// The words that are still to be read.
@@ -59,7 +57,7 @@ struct Reader<'a> {
     texture_of_corner: Vec<i32>,
     /// For each vertex, the gate of the latest face or hole that touched it.
     touched_by: Vec<Corner>,
-    /// How many more steps handles may take.
+    /// How many more steps handles may take. An edge takes at least one word.
     steps: u64,
 }
 
@@ -78,7 +76,7 @@ pub(super) fn read(
         point_of_vertex: Vec::new(),
         texture_of_corner: Vec::new(),
         touched_by: Vec::new(),
-        steps: STEPS_A_WORD * code.len() as u64,
+        steps: MOST_STEPS_AN_EDGE * code.len() as u64,
     };
     let length = reader.words.next()?;
     loop {
@@ -135,7 +133,8 @@ impl Reader<'_> {
         if chain >= self.fixer.current.len - 1 {
             return Err(Malformed("a handle points outside its loop"));
         }
-        self.steps = (self.steps.checked_sub(handle_steps(&self.fixer, chain)))
+        let steps = u64::from(chain) + self.fixer.waiting.len() as u64;
+        self.steps = (self.steps.checked_sub(steps))
             .ok_or(Malformed("its handles take more steps than its length allows"))?;
         Ok(Label::Merge { slot, offset, chain })
     }

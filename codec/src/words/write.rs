@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    CLEAR, END, ESCAPE, FACE, HEAD_ESCAPE, HOLE, LEFT, MERGE, RIGHT, SET, SPLIT, STEPS_A_WORD,
-    STOP, cut, handle_steps, rings,
+    CLEAR, END, ESCAPE, FACE, HEAD_ESCAPE, HOLE, LEFT, MERGE, RIGHT, SET, SPLIT, STOP, cut, rings,
 };
 use crate::EncodeError;
 use crate::connectivity::fixer::Fixer;
-use crate::connectivity::labels::{self, Label};
+use crate::connectivity::labels::Label;
 use crate::connectivity::manifold::Polygons;
+use crate::connectivity::patches;
 
 pub(super) struct Written {
     pub(super) code: Vec<i32>,
@@ -55,7 +55,8 @@ impl Counter {
 
 /// `seams` is the texture coordinate of each corner, if bits are wanted.
 pub(super) fn write(polygons: Polygons, seams: Option<&[u32]>) -> Result<Written, EncodeError> {
-    let manifold = cut::cut(polygons);
+    let mut manifold = cut::cut(polygons);
+    let components = patches::walk(&mut manifold, polygons);
     let twin = |edge: u32| manifold.twin[edge as usize];
     let origin = |edge: u32| {
         let corner = if manifold.in_hole(edge) { manifold.next[twin(edge) as usize] } else { edge };
@@ -67,14 +68,11 @@ pub(super) fn write(polygons: Polygons, seams: Option<&[u32]>) -> Result<Written
     // For each half-edge of the decoder's surface, the manifold's.
     let mut sources = Vec::with_capacity(manifold.twin.len());
     let mut ring = Vec::new();
-    let mut steps = 0;
 
-    for component in labels::walk(&manifold) {
+    for component in components {
         for (&label, &edge) in component.labels.iter().zip(&component.gates) {
             let gate = fixer.current.gate;
-            if let Label::Merge { chain, .. } = label {
-                steps += handle_steps(&fixer, chain);
-            }
+
             match label {
                 Label::Face(degree) => rings::fill(&mut fixer, degree, false),
                 Label::Hole(degree) => rings::fill(&mut fixer, degree, true),
@@ -118,8 +116,6 @@ pub(super) fn write(polygons: Polygons, seams: Option<&[u32]>) -> Result<Written
         }
     }
     code.push(STOP);
-    if steps > STEPS_A_WORD * code.len() as u64 {
-        return Err(EncodeError::NoWords("so many handles"));
-    }
+
     Ok(Written { code, point_order: points.order, texture_order: texture.order })
 }
