@@ -83,6 +83,7 @@ test("long runs overflow no stack and no regular expression", () => {
   }
   const refused = [
     run("["),
+    `CodedPointSet { ${run("a ")} }`,
     ...[run("A"), run("."), run("A ")].map((data) => `CodedPointSet { data "1I${data}" }`),
     TRIANGLE.coded.replace("0.5", run("1") + "x"),
   ];

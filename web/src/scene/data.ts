@@ -4,10 +4,20 @@
  */
 
 import { digitAt, partsOf } from "../arithmetic/envelope.js";
+import { times } from "../shared.js";
 
 const NUMBERS_A_CHARACTER = 1024;
+const PIECE = 2 ** 16;
 const NEWER_FORMAT = /^[2-9]/;
 const STRAY = /[^A-Za-z0-9+/.]/u;
+
+/** A string may have been rewrapped. It is mended in pieces, as each blank costs an engine memory. */
+export const withoutBlanks = (data: string): string => {
+  const mend = (piece: string): string => piece.split(/[\0- ]+/).join("");
+  return times(data.length / PIECE, (at) => mend(data.slice(at * PIECE, (at + 1) * PIECE))).join(
+    "",
+  );
+};
 
 /** Shows a character so that one which looks like a blank or a letter is still seen. */
 const spell = (character: string): string =>
@@ -16,13 +26,12 @@ const spell = (character: string): string =>
     : `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0")}`;
 
 /**
- * The most numbers that `data` unpacks to.
+ * The most numbers that a string without blanks unpacks to.
  *
  * @param parts How many parts its node's type has.
  * @throws The cause, if the string is damaged or is of a newer format.
  */
-export const statedSize = (data: string, parts: number): number => {
-  const text = data.replace(/[\0- ]/g, "");
+export const statedSize = (text: string, parts: number): number => {
   const stray = STRAY.exec(text)?.[0];
   if (stray) throw Error(`its data holds the stray character ${spell(stray)}`);
   if (NEWER_FORMAT.test(text)) {

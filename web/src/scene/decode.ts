@@ -1,14 +1,15 @@
 /**
- * The steps from a coded scene to a plain one: find the Coded nodes, add up what they would unpack
- * to, and only then decode them and splice their arrays into the text.
+ * From a coded scene to a plain one, in two passes. The first checks the strings and adds up what
+ * they would unpack to. Only the second decodes them, and splices their arrays into the text.
  */
 
-import { fromLatin1, fromUnicode, readingsOf } from "./encodings.js";
-import { DecodeError, type Limits, lineOf } from "./error.js";
+import { type Reading, fromLatin1, fromUnicode, readingsOf } from "./encodings.js";
+import { DecodeError, type Details, type Limits, lineOf } from "./error.js";
 import type { Node } from "./fields.js";
 import { gunzip } from "./gzip.js";
 import { type Edit, type Scene, restore, sizeOf } from "./restore.js";
-import { type Findings, survey } from "./survey.js";
+import { type Declarations, survey } from "./survey.js";
+import { Lexer } from "./tokens.js";
 
 /** A decoded file. Unless it is in UTF-8, `text` has one character for each of its bytes. */
 export interface Decoded {
@@ -16,7 +17,7 @@ export interface Decoded {
   encoding: "utf-8" | "latin1" | "shift_jis";
 }
 
-const refusal = (text: string, node: Node, fault: string, more: object): DecodeError => {
+const refusal = (text: string, node: Node, fault: string, more: Details): DecodeError => {
   const { type, name } = node;
   const line = lineOf(text, type.start);
   return new DecodeError(`${type.word}${name ? ` ${name}` : ""}: ${fault}`, { line, ...more });
@@ -32,9 +33,9 @@ const atNode = <T>(scene: Scene, node: Node, work: (scene: Scene, node: Node) =>
 };
 
 /** Encode gives each declaration a line of its own, but puts a decoder on the first of those. */
-const removals = (text: string, lineEnd: string, findings: Findings): Edit[] => [
-  ...Array.from(findings.decoders, (span) => ({ ...span, text: "" })),
-  ...Array.from(findings.declarations, ({ start, end }) => {
+const removals = (text: string, lineEnd: string, { types, decoders }: Declarations): Edit[] => [
+  ...Array.from(decoders, (span) => ({ ...span, text: "" })),
+  ...Array.from(types, ({ start, end }) => {
     const ownLineEnd = [lineEnd, "\r\n", "\n", "\r"].find((each) => text.startsWith(each, end));
     return { start, end: end + (ownLineEnd?.length ?? 0), text: "" };
   }),
@@ -55,40 +56,37 @@ const splice = (text: string, edits: Edit[]): string => {
   return pieces.join("");
 };
 
-const rewrite = (text: string, findings: Findings, maxNumbers: number): string => {
-  const { lexer, holders, coded } = findings;
+/** @param masked The same text, but for characters that only look like syntax. */
+export const decodeText = (text: string, limits: Required<Limits>, masked = text): string => {
   const lineEnd = /\r\n?|\n/.exec(text)?.[0] ?? "\n";
-  const scene: Scene = { lexer, holders, lineEnd, edits: removals(text, lineEnd, findings) };
+  const scene: Scene = { lexer: new Lexer(masked), lineEnd, edits: [] };
   let numbers = 0;
-  for (const node of coded) {
+  const declarations = survey(scene.lexer, limits.maxDepth, (node) => {
     numbers += atNode(scene, node, sizeOf);
-    if (!(numbers <= maxNumbers)) {
-      const fault = `the scene states more than ${maxNumbers} numbers`;
-      throw refusal(text, node, fault, { limit: "maxNumbers" });
-    }
+    if (numbers <= limits.maxNumbers) return;
+    const fault = `the scene states more than ${limits.maxNumbers} numbers`;
+    throw refusal(text, node, fault, { limit: "maxNumbers" });
+  });
+  if (numbers) {
+    survey(scene.lexer, limits.maxDepth, (node) => {
+      atNode(scene, node, restore);
+    });
   }
-  for (const node of coded) atNode(scene, node, restore);
-  return splice(text, scene.edits);
+  return splice(text, scene.edits.concat(removals(text, lineEnd, declarations)));
 };
 
-export const decodeText = (text: string, { maxDepth, maxNumbers }: Required<Limits>): string =>
-  rewrite(text, survey(text, maxDepth), maxNumbers);
-
-const decodeCodePage = (text: string, { maxDepth, maxNumbers }: Required<Limits>): Decoded => {
-  const faults: DecodeError[] = [];
-  for (const { encoding, masked } of readingsOf(text)) {
-    let findings;
+/** The first reading in which quotes and brackets match, or else the one that comes furthest. */
+const bestReading = (readings: Reading[], maxDepth: number): Reading => {
+  const linesRead = ({ masked }: Reading): number => {
     try {
-      findings = survey(masked, maxDepth);
+      survey(new Lexer(masked), maxDepth, () => undefined);
+      return Infinity;
     } catch (fault) {
-      if (!(fault instanceof DecodeError)) throw fault;
-      faults.push(fault);
-      continue;
+      if (fault instanceof DecodeError) return fault.line ?? 0;
+      throw fault;
     }
-    return { text: rewrite(text, findings, maxNumbers), encoding };
-  }
-  // The reading that came furthest is most likely the right one.
-  throw faults.reduce((one, other) => ((other.line ?? 0) > (one.line ?? 0) ? other : one));
+  };
+  return readings.reduce((one, other) => (linesRead(other) > linesRead(one) ? other : one));
 };
 
 export const decodeFile = (file: Uint8Array | ArrayBuffer, limits: Required<Limits>): Decoded => {
@@ -97,7 +95,9 @@ export const decodeFile = (file: Uint8Array | ArrayBuffer, limits: Required<Limi
     throw TypeError("expected the bytes of a scene, in a Uint8Array or an ArrayBuffer");
   }
   const bytes = gunzip(ArrayBuffer.isView(file) ? file : new Uint8Array(file), limits.maxUnpacked);
-  const text = fromUnicode(bytes);
-  if (text === undefined) return decodeCodePage(fromLatin1(bytes), limits);
-  return { text: decodeText(text, limits), encoding: "utf-8" };
+  const unicode = fromUnicode(bytes);
+  if (unicode !== undefined) return { text: decodeText(unicode, limits), encoding: "utf-8" };
+  const text = fromLatin1(bytes);
+  const { encoding, masked } = bestReading(readingsOf(text), limits.maxDepth);
+  return { text: decodeText(text, limits, masked), encoding };
 };

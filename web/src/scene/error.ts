@@ -16,7 +16,8 @@ export const withDefaults = ({
   maxNumbers = 100_000_000,
 }: Limits = {}): Required<Limits> => ({ maxDepth, maxUnpacked, maxNumbers });
 
-interface Details {
+/** @internal */
+export interface Details {
   line?: number;
   limit?: keyof Limits;
   cause?: unknown;

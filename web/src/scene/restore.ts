@@ -6,10 +6,18 @@
 import * as arithmetic from "../arithmetic.js";
 import type { Arrays } from "../shared.js";
 import * as words from "../words.js";
-import { statedSize } from "./data.js";
-import { type Field, HOLDERS, type Node, PREFIX, fieldNamed, isInWords } from "./fields.js";
+import { statedSize, withoutBlanks } from "./data.js";
+import {
+  type Field,
+  HOLDERS,
+  type Node,
+  PREFIX,
+  fieldNamed,
+  fieldsOf,
+  isInWords,
+} from "./fields.js";
 import { printArray, readNumbers } from "./numbers.js";
-import type { Lexer, Span, Token } from "./tokens.js";
+import type { Lexer, Span } from "./tokens.js";
 
 export interface Edit extends Span {
   text: string;
@@ -19,8 +27,6 @@ export interface Edit extends Span {
 export interface Scene {
   lexer: Lexer;
   lineEnd: string;
-  /** The nodes that can hold an array, by their braces. */
-  holders: Map<Token, Node>;
   edits: Edit[];
 }
 
@@ -67,12 +73,14 @@ const append = (scene: Scene, { body }: Node, text: string): void => {
 };
 
 /** Where the array at `path` belongs: the node that owns it, if that is written here, and its field. */
-const locate = (scene: Scene, node: Node, path: string): { owner?: Node; field?: Field } => {
+const locate = (node: Node, path: string): { owner?: Node; field?: Field } => {
   const [first, second] = path.split(".");
   const field = fieldNamed(node, first);
   if (!second) return { owner: node, field };
-  const owner = field && scene.holders.get(field.value[field.value.length - 1]);
-  return owner?.type.word === HOLDERS[first] ? { owner, field: fieldNamed(owner, second) } : {};
+  const body = field?.value.at(-1);
+  if (body?.holderType?.word !== HOLDERS[first]) return {};
+  const owner = { type: body.holderType, body, fields: fieldsOf(body) };
+  return { owner, field: fieldNamed(owner, second) };
 };
 
 const numbersOf = (scene: Scene, field: Field, asIntegers: boolean): number[] | undefined =>
@@ -91,7 +99,7 @@ const printed = (scene: Scene, { type }: Node, arrays: Arrays): [string, string]
 
 /** Writes an array over its placeholder, or adds the field if the placeholder was deleted. */
 const fill = (scene: Scene, node: Node, path: string, text: string): void => {
-  const { owner, field } = locate(scene, node, path);
+  const { owner, field } = locate(node, path);
   const [first, name = first] = path.split(".");
   const holder = fieldNamed(node, first);
   if (field) {
@@ -109,7 +117,7 @@ const dataOf = ({ lexer }: Scene, node: Node): string => {
   const written = fieldNamed(node, "data")?.value.at(0);
   const string = written?.inner?.at(0) ?? written;
   if (string?.word !== '"') throw Error("it has no data string");
-  return lexer.text.slice(string.start + 1, string.end - 1);
+  return withoutBlanks(lexer.text.slice(string.start + 1, string.end - 1));
 };
 
 const restoreArithmetic = (scene: Scene, node: Node, type: arithmetic.NodeType): void => {
@@ -135,7 +143,7 @@ const restoreArithmetic = (scene: Scene, node: Node, type: arithmetic.NodeType):
 
 const readWords = (scene: Scene, node: Node, type: words.NodeType): words.Words => {
   const list = (path: string, asIntegers = false): number[] => {
-    const { owner, field } = locate(scene, node, path);
+    const { owner, field } = locate(node, path);
     const [holder] = path.split(".");
     if (!owner && !isBlank(fieldNamed(node, holder))) {
       throw Error(`its ${holder} is not a ${HOLDERS[holder]} written in it`);
@@ -169,7 +177,7 @@ const restoreWords = (scene: Scene, node: Node, type: words.NodeType): void => {
   const arrays = words.decodeNode(type, readWords(scene, node, type));
   const spare = new Set(node.fields.filter(({ name }) => /^(code|pos|tex|ks|ob)$/.test(name.word)));
   for (const [path, text] of printed(scene, node, arrays)) {
-    const own = locate(scene, node, path).field;
+    const own = locate(node, path).field;
     if (path.endsWith("Index") && !isBlank(own)) {
       throw Error(`${path} is given both in its code and as text`);
     }

@@ -2,7 +2,7 @@
  * Finds the Coded nodes and our declarations of them, in one pass without recursion.
  *
  * Brackets are matched and nothing else is checked. Tokens are kept only inside nodes and PROTOs
- * whose names start with `Coded`, so the rest of a scene costs no memory.
+ * whose names start with `Coded`, and only until those close, so memory does not grow with the scene.
  */
 
 import { DecodeError, lineOf } from "./error.js";
@@ -16,7 +16,7 @@ import {
   opensProto,
   wordMark,
 } from "./fields.js";
-import { Lexer, type Span, type Token } from "./tokens.js";
+import type { Lexer, Span, Token } from "./tokens.js";
 
 const CODED_TYPE =
   /^Coded(Indexed(Face|Line)Set|PointSet|ElevationGrid|(Position|Orientation|Scalar|Color|Coordinate|Normal)Interpolator)$/;
@@ -27,17 +27,14 @@ const HOLDER_TYPES = new Set(Object.values(HOLDERS));
 const URL_MARK = "vrmlcode";
 /** Spaces from web pages and Asian keyboards, and stray marks. To VRML they are letters. */
 const INVISIBLE = /^[!-~]*([\xa0\u3000\u200b\ufeff]|\x81@)/;
-/** How many tokens before a bracket can tell what it opens: `DEF name Type {`. */
 const LOOK_BACK = 3;
+/** A Coded node has a few dozen tokens. Many millions would exhaust the heap, which is fatal. */
+const MOST_KEPT = 1_000_000;
 
-export interface Findings {
-  lexer: Lexer;
-  /** The Coded nodes, in the order of the file. */
-  coded: Node[];
-  /** The nodes inside them that can hold an array, by their braces. */
-  holders: Map<Token, Node>;
-  /** Our declarations of the Coded types. */
-  declarations: Set<Span>;
+/** Where we declared things, which decoding removes. */
+export interface Declarations {
+  /** The PROTOs and EXTERNPROTOs of the Coded types. */
+  types: Set<Span>;
   /** The PROTOs with an embedded decoder's script. */
   decoders: Set<Span>;
 }
@@ -59,30 +56,28 @@ interface Level {
   /** How many nodes and PROTOs are around. */
   depth: number;
   scope: Scope;
-  /** The latest tokens. */
+  /** The latest `LOOK_BACK` tokens. */
   recent: Token[];
   /** The PROTO that the next token completes. */
   unfinished?: Proto;
 }
 
 class Survey {
-  private readonly findings: Findings;
-  /** The nodes of a Coded type's name that are not the scene's own, and whether we declared each. */
-  private readonly candidates: [Node, boolean][] = [];
+  private readonly ours: Declarations = { types: new Set(), decoders: new Set() };
   /** The types that we declared and do not know. */
   private readonly newerTypes = new Set<string>();
   private readonly outer: Level[] = [];
+  /** The number of tokens that are kept. */
+  private kept = 0;
   private level: Level = { depth: 0, scope: new Map(), recent: [] };
 
   constructor(
     private readonly lexer: Lexer,
     private readonly maxDepth: number,
-  ) {
-    const [declarations, decoders] = [new Set<Span>(), new Set<Span>()];
-    this.findings = { lexer, coded: [], holders: new Map(), declarations, decoders };
-  }
+    private readonly visit: (node: Node) => void,
+  ) {}
 
-  run(): Findings {
+  run(): Declarations {
     const { lexer } = this;
     for (let token = lexer.next(lexer.start); token; token = lexer.next(token.end)) {
       if (token.word === "]" || token.word === "}") this.close(token);
@@ -91,38 +86,32 @@ class Survey {
     }
     const { bracket } = this.level;
     if (bracket) lexer.fail(bracket.start, `this ${bracket.word} is not closed`);
-
-    for (const [node, isDeclared] of this.candidates) {
-      node.fields = fieldsOf(node.body);
-      for (const { name } of node.fields) this.refuseInvisible(name);
-      // A node that was pasted in without its declaration is known by its fields.
-      if (isDeclared || fieldNamed(node, "data") || isInWords(node)) this.findings.coded.push(node);
-    }
-    for (const [body, holder] of this.findings.holders) holder.fields = fieldsOf(body);
-    return this.findings;
+    return this.ours;
   }
 
   /** Takes a word, a string, or brackets that have closed. */
   private add(token: Token): void {
     const { bracket, recent, unfinished } = this.level;
     bracket?.inner?.push(token);
+    if (!bracket?.inner) this.kept = 0;
+    else if (++this.kept > MOST_KEPT) {
+      this.lexer.fail(token.start, `a Coded node holds more than ${MOST_KEPT} words and strings`);
+    }
     if (recent.push(token) > LOOK_BACK) recent.shift();
     if (unfinished && token !== unfinished.members) this.finishProto(unfinished, token);
   }
 
   private open(bracket: Token): void {
     const { level } = this;
-    const [before, keyword, name] = [-3, -2, -1].map((back) => level.recent.at(back));
+    const [before, keyword, name] = this.lookBack();
     let { depth, scope } = level;
     if (keyword && name && bracket.word === "[" && opensProto(before, keyword)) {
       level.unfinished = { keyword, name, members: bracket, scope: new Map(scope) };
     }
     if (level.unfinished) {
       [depth, scope] = [depth + 1, level.unfinished.scope];
-    } else if (bracket.word === "{") {
-      depth++;
-      if (name) this.noteNode(name, bracket, before?.word === "DEF" ? keyword?.word : undefined);
-    } else if (level.bracket?.word === "[" && !this.outer.at(-1)?.unfinished) {
+    } else if (bracket.word === "{") depth++;
+    else if (level.bracket?.word === "[" && !this.outer.at(-1)?.unfinished) {
       // Lists do not count as depth, so they must not nest.
       this.lexer.fail(bracket.start, "a list cannot hold a list");
     }
@@ -145,19 +134,33 @@ class Survey {
     }
     bracket.end = end;
     this.level = outer;
+    if (word === "}" && !outer.unfinished) this.closeNode(bracket);
     this.add(bracket);
   }
 
-  private noteNode(type: Token, body: Token, name?: string): void {
+  private closeNode(body: Token): void {
+    const [keyword, name, type] = this.lookBack();
+    if (!type) return;
     const declaration = this.level.scope.get(type.word);
-    if (CODED_TYPE.test(type.word)) {
-      if (declaration && !this.findings.declarations.has(declaration)) return;
-      this.candidates.push([{ type, body, name, fields: [] }, declaration !== undefined]);
-    } else if (this.level.bracket?.inner && HOLDER_TYPES.has(type.word) && !declaration) {
-      this.findings.holders.set(body, { type, body, fields: [] });
-    } else if (this.newerTypes.has(type.word)) {
+    if (declaration && !this.ours.types.has(declaration)) return;
+    if (HOLDER_TYPES.has(type.word)) body.holderType = type;
+    if (!type.word.includes(PREFIX)) return;
+    if (this.newerTypes.has(type.word)) {
       this.lexer.fail(type.start, `${type.word} needs a newer release of vrmlcode`);
-    } else if (type.word.includes(PREFIX)) this.refuseInvisible(type);
+    }
+    this.refuseInvisible(type);
+    if (!CODED_TYPE.test(type.word)) return;
+    const fields = fieldsOf(body);
+    for (const field of fields) this.refuseInvisible(field.name);
+    const node = { type, body, fields, name: keyword?.word === "DEF" ? name?.word : undefined };
+    // A node that was pasted in without its declaration is known by its fields.
+    if (declaration ?? fieldNamed(node, "data") ?? isInWords(node)) this.visit(node);
+  }
+
+  /** The three tokens before a bracket, which tell what it opens: `DEF name Type {`. */
+  private lookBack(): (Token | undefined)[] {
+    const { recent } = this.level;
+    return [recent.at(-3), recent.at(-2), recent.at(-1)];
   }
 
   /** Such a character would hide a node or a field from decoding, with no cause to be seen. */
@@ -176,8 +179,8 @@ class Survey {
     if (!isOurs) this.newerTypes.delete(word);
     else if (!isKnown) this.newerTypes.add(word);
     else {
-      this.findings.declarations.add(span);
-      if (decoder) this.findings.decoders.add(decoder);
+      this.ours.types.add(span);
+      if (decoder) this.ours.decoders.add(decoder);
     }
     if (isKnown || DECODER_TYPE.test(word) || HOLDER_TYPES.has(word)) {
       this.level.scope.set(word, span);
@@ -204,6 +207,10 @@ const decoderIn = ({ inner = [] }: Token, scope: Scope): Span | undefined => {
   return type && scope.get(type.word);
 };
 
-/** @throws {DecodeError} If quotes or brackets do not match, or nest deeper than `maxDepth`. */
-export const survey = (text: string, maxDepth: number): Findings =>
-  new Survey(new Lexer(text), maxDepth).run();
+/**
+ * Calls `visit` on each Coded node as it closes.
+ *
+ * @throws {DecodeError} If quotes or brackets do not match, or nest deeper than `maxDepth`.
+ */
+export const survey = (lexer: Lexer, maxDepth: number, visit: (node: Node) => void): Declarations =>
+  new Survey(lexer, maxDepth, visit).run();

@@ -16,6 +16,8 @@ export interface Token extends Span {
   word: string;
   /** What is between the brackets, where it is kept. A list of numbers is one token without it. */
   inner?: Token[];
+  /** The type before these braces, if it is a standard node that holds an array. */
+  holderType?: Token;
 }
 
 const NOT_BLANK = /[^\0- ,]/g;

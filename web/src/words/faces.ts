@@ -72,11 +72,10 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
     return edge;
   };
 
-  /** `start` and the `steps` corners after it. */
-  const chainFrom = (start: number, steps: number): number[] => {
-    const corners = [start];
-    while (steps--) corners.push((start = next[start]));
-    return corners;
+  /** The corner `count` steps after `corner`. */
+  const ahead = (corner: number, count: number): number => {
+    while (count--) corner = next[corner];
+    return corner;
   };
 
   /** Reads the texture bits of the vertex at `start`, if no loop touches it any more. */
@@ -105,7 +104,7 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
 
   /** Replaces `chain` edges from the gate on by one. */
   const cutOff = (chain: number): void => {
-    gate = connect(gate, chainFrom(gate, chain)[chain]);
+    gate = connect(gate, ahead(gate, chain));
     length -= chain - 1;
   };
 
@@ -115,7 +114,8 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
     need(degree < length || (degree === length && !waiting.length), "has a face that does not fit");
     if (degree < length) cutOff(degree - 1);
     else length = 0;
-    const corners = chainFrom(first, degree - 1);
+    const corners = [first];
+    for (let at = 1; at < degree; at++) corners.push(next[corners[at - 1]]);
     for (const corner of corners) {
       need(touchedBy[vertexOf[corner]] !== first, "has a face that touches a vertex twice");
       touchedBy[vertexOf[corner]] = first;
@@ -146,7 +146,7 @@ export const readFaces = (code: ArrayLike<number>, points: number, seams: number
       need((steps -= chain + waiting.length) >= 0, "takes more steps than its length allows");
       const first = gate;
       cutOff(chain);
-      waiting.splice(slot, 0, [chainFrom(first, offset)[offset], chain + 1]);
+      waiting.splice(slot, 0, [ahead(first, offset), chain + 1]);
     } else if (label === Word.End) {
       if (length) waiting.push([gate, length]);
       gate = connect(NEW, NEW);
