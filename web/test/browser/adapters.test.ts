@@ -78,6 +78,25 @@ browserTest("X_ITE builds the same arrays through its adapter", async (context) 
   assert.deepEqual(arrays(coded), arrays(plain));
 });
 
+browserTest("both adapters pass on their limits and their errors", async (context) => {
+  const messages = (await inPage(
+    context,
+    "board.wrl",
+    `const { VRMLLoader } = await import("/three/examples/jsm/loaders/VRMLLoader.js");
+    const { default: X3D } = await import("/x_ite/x_ite.min.mjs");
+    const limits = { maxNumbers: 1000 };
+    const loader = (await import("/vrmlcode/three.js")).withDecoder(new VRMLLoader(), limits);
+    (await import("/vrmlcode/x_ite.js")).addDecoder(X3D, limits);
+    const { browser } = document.body.appendChild(X3D.createBrowser());
+    // X_ITE rejects with words of its own, and logs the cause.
+    const logged = [];
+    console.error = (...parts) => logged.push(...parts);
+    await browser.createX3DFromURL(new X3D.MFString("/coded.wrl")).catch(console.error);
+    return [String(await loader.loadAsync("/coded.wrl").catch(String)), logged.join()];`,
+  )) as string[];
+  for (const message of messages) assert.match(message, /more than 1000 numbers/);
+});
+
 browserTest("a worker decodes a scene", async (context) => {
   const plain = (await inPage(
     context,

@@ -68,6 +68,9 @@ browserTest("view draws both scenes as one, and a slider changes the size", asyn
   assert.ok(new Set(original).size > 200, "the original is drawn");
   assert.ok(difference(original, decoded) < ALIKE, "one clock");
 
+  const overflowing = `[...document.querySelectorAll(".row")].filter((row) => row.scrollWidth > row.clientWidth)`;
+  assert.equal(await page.evaluate(`${overflowing}.length`), 0, "the figures fit their cards");
+
   await page.hover("#decoded");
   await page.mouse.wheel(0, -400);
   await page.mouse.wheel(0, -400);
