@@ -1,12 +1,15 @@
 //! The meshes and tracks of a scene, as the codec would be given them.
 
 use std::collections::HashSet;
-use std::error::Error;
 use std::path::Path;
 
+use anyhow::Result;
 use vrmlcode_codec::training::{Tally, Trainer};
-use vrmlcode_codec::{Cloud, Cost, Keep, Mesh, PointPlan, Primitive, Tolerances, Track, TrackKind};
+use vrmlcode_codec::{
+    self as codec, Cloud, Cost, Keep, Mesh, PointPlan, Primitive, Tolerances, Track, TrackKind,
+};
 use vrmlcode_scene::Options;
+use vrmlcode_vrml::{Edits, Node};
 
 /// One mesh in so many is also coded with its order kept, and one losslessly.
 const OTHER_MODES_EVERY: usize = 7;
@@ -20,84 +23,77 @@ pub struct Scene {
     /// The gzipped size of all that is not coded.
     pub text_bytes: f64,
     meshes: Vec<(Mesh, PointPlan)>,
-    tracks: Vec<(Track, f64)>,
+    tracks: Vec<Track>,
+}
+
+/// The arrays of a Coded node.
+enum Sample {
+    Mesh(Mesh),
+    Track(Track),
+}
+
+impl Sample {
+    /// `None` for an elevation grid, which the trainer does not take.
+    fn decode(node: Node<'_>, data: &[u8]) -> Result<Option<Self>> {
+        let offset = node.field("offset").and_then(|offset| offset.ints().ok()?.try_into().ok());
+        let mesh = |primitive| codec::decode_mesh(data, offset, primitive).map(Self::Mesh);
+        let track = |kind| codec::decode_track(data, kind).map(Self::Track);
+        Ok(Some(match node.type_name() {
+            b"CodedIndexedFaceSet" => mesh(Primitive::Faces),
+            b"CodedIndexedLineSet" => mesh(Primitive::Lines),
+            b"CodedPointSet" => mesh(Primitive::Points),
+            b"CodedPositionInterpolator" => track(TrackKind::Position),
+            b"CodedOrientationInterpolator" => track(TrackKind::Orientation),
+            b"CodedScalarInterpolator" => track(TrackKind::Scalar),
+            b"CodedColorInterpolator" => track(TrackKind::Color),
+            b"CodedCoordinateInterpolator" => track(TrackKind::Coordinate),
+            b"CodedNormalInterpolator" => track(TrackKind::Normal),
+            _ => return Ok(None),
+        }?))
+    }
 }
 
 impl Scene {
     /// A lossless encode finds the nodes and their bindings, and decoding it gives their arrays.
-    pub fn read(path: &Path) -> Result<Self, Box<dyn Error + Send + Sync>> {
+    /// Copies count once, as gzip makes the others nearly free.
+    pub fn read(path: &Path) -> Result<Self> {
         let mut options = Options::default();
         (options.lossless, options.keep_order, options.code_all) = (true, true, true);
         let coded = vrmlcode_scene::encode(&std::fs::read(path)?, &options)?.text;
         let document = vrmlcode_vrml::parse(&coded)?;
-        let (mut meshes, mut tracks, mut seen, mut strings) =
-            (Vec::new(), Vec::new(), HashSet::new(), vrmlcode_vrml::Edits::new());
-        for node in document.nodes() {
-            let (Some(name), Some(field)) =
-                (node.type_name().strip_prefix(b"Coded"), node.field("data"))
-            else {
-                continue;
-            };
-            strings.delete(field.value_span());
+        let (mut meshes, mut tracks) = (Vec::new(), Vec::new());
+        let (mut seen, mut without_code) = (HashSet::new(), Edits::new());
+        for node in document.nodes().filter(|node| node.type_name().starts_with(b"Coded")) {
+            let Some(field) = node.field("data") else { continue };
+            without_code.delete(field.value_span());
             let Some(data) = field.strings().next().filter(|&data| seen.insert(data)) else {
                 continue;
             };
-            let offset =
-                node.field("offset").and_then(|offset| offset.ints().ok()?.try_into().ok());
-            let mesh = |primitive| vrmlcode_codec::decode_mesh(data, offset, primitive);
-            let track = |kind| vrmlcode_codec::decode_track(data, kind);
-            match name {
-                b"IndexedFaceSet" => meshes.push(mesh(Primitive::Faces)?),
-                b"IndexedLineSet" => meshes.push(mesh(Primitive::Lines)?),
-                b"PointSet" => meshes.push(mesh(Primitive::Points)?),
-                b"PositionInterpolator" => tracks.push(track(TrackKind::Position)?),
-                b"OrientationInterpolator" => tracks.push(track(TrackKind::Orientation)?),
-                b"ScalarInterpolator" => tracks.push(track(TrackKind::Scalar)?),
-                b"ColorInterpolator" => tracks.push(track(TrackKind::Color)?),
-                b"CoordinateInterpolator" => tracks.push(track(TrackKind::Coordinate)?),
-                b"NormalInterpolator" => tracks.push(track(TrackKind::Normal)?),
-                _ => {}
+            match Sample::decode(node, data)? {
+                Some(Sample::Mesh(mesh)) => meshes.push(mesh),
+                Some(Sample::Track(track)) => tracks.push(track),
+                None => {}
             }
         }
-
-        let clouds: Vec<Cloud> = meshes
-            .iter()
-            .map(|mesh| {
-                let points = mesh.points.as_deref().unwrap_or_default();
-                Cloud {
-                    points,
-                    tolerance: vrmlcode_codec::tolerance_for_bits(points, 3, 14),
-                    plain: false,
-                }
-            })
-            .collect();
-        let plans = vrmlcode_codec::plan_points(&clouds);
+        let plans = plan(&meshes);
         Ok(Self {
             name: path.display().to_string(),
-            text_bytes: vrmlcode_scene::gzip_size(&strings.apply(&coded)?) as f64,
+            text_bytes: vrmlcode_scene::gzip_size(&without_code.apply(&coded)?) as f64,
             meshes: meshes.into_iter().zip(plans).collect(),
-            tracks: tracks
-                .into_iter()
-                .map(|track| {
-                    let tolerance = typical_tolerance(&track);
-                    (track, tolerance)
-                })
-                .collect(),
+            tracks,
         })
     }
 
-    /// Codes every node, and returns the cost in the default mode.
+    /// Codes every node, and returns the cost in the default mode. A node that the codec refuses
+    /// would stay plain, so it teaches nothing and is left out.
     pub fn code(&self, trainer: &Trainer, importance: f64, tally: &mut Tally) -> Cost {
-        let (usual, exact) =
-            (Tolerances::default(), Tolerances { tex_coord: 0.0, normal: 0.0, color: 0.0 });
+        let usual = Tolerances::default();
+        let exact = Tolerances { tex_coord: 0.0, normal: 0.0, color: 0.0 };
         let mut costs = Vec::new();
         for (at, (mesh, plan)) in self.meshes.iter().enumerate() {
-            costs.extend(trainer.mesh(
-                mesh,
-                (Some(plan), &usual, Keep::default()),
-                importance,
-                tally,
-            ));
+            let mode = (Some(plan), &usual, Keep::default());
+            costs.extend(trainer.mesh(mesh, mode, importance, tally).ok());
+            // The lengths vary the choice, so that it does not fall on every scene's first mesh.
             let mode = match (at + self.meshes.len() + mesh.coord_index.len()) % OTHER_MODES_EVERY {
                 _ if mesh.coord_index.len() > OTHER_MODES_UP_TO => continue,
                 0 => (Some(plan), &usual, Keep::ALL),
@@ -106,11 +102,9 @@ impl Scene {
             };
             let _ = trainer.mesh(mesh, mode, importance * OTHER_MODES_IMPORTANCE, tally);
         }
-        costs.extend(
-            self.tracks
-                .iter()
-                .flat_map(|(track, tolerance)| trainer.track(track, *tolerance, importance, tally)),
-        );
+        for track in &self.tracks {
+            costs.extend(trainer.track(track, typical_tolerance(track), importance, tally).ok());
+        }
         costs.iter().fold(Cost::default(), |sum, cost| Cost {
             connectivity: sum.connectivity + cost.connectivity,
             positions: sum.positions + cost.positions,
@@ -120,15 +114,25 @@ impl Scene {
     }
 }
 
+/// The grids of the meshes' points at the default precision.
+fn plan(meshes: &[Mesh]) -> Vec<PointPlan> {
+    let bits = Options::default().bits;
+    let clouds = meshes.iter().map(|mesh| {
+        let points = mesh.points.as_deref().unwrap_or_default();
+        Cloud { points, tolerance: codec::tolerance_for_bits(points, 3, bits), plain: false }
+    });
+    codec::plan_points(&clouds.collect::<Vec<_>>())
+}
+
 /// About what a scene allows a track.
 fn typical_tolerance(track: &Track) -> f64 {
     match track.kind {
         TrackKind::Orientation => 0.1_f64.to_radians(),
         TrackKind::Normal => Tolerances::default().normal,
         TrackKind::Color => Tolerances::default().color,
-        TrackKind::Scalar => vrmlcode_codec::tolerance_for_bits(&track.values, 1, 7),
+        TrackKind::Scalar => codec::tolerance_for_bits(&track.values, 1, 7),
         TrackKind::Position | TrackKind::Coordinate => {
-            vrmlcode_codec::tolerance_for_bits(&track.values, 3, 10)
+            codec::tolerance_for_bits(&track.values, 3, 10)
         }
     }
 }
