@@ -121,6 +121,7 @@ test("edited and pasted nodes", () => {
     `Shape { geometry\xa0${node} }`,
     node.replace(" ", "\xa0"),
     node.replace("data", "\u3000data"),
+    `EXTERNPROTO\xa0 \xa0CodedIndexedFaceSet [] "vrmlcode-1.wrl" ${node}`,
     `${"Group { children [".repeat(20000)}${node}${"]}".repeat(20000)}`,
   ];
   assert.equal(compareScenes(broken).refused, broken.length);

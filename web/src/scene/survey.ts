@@ -104,6 +104,7 @@ class Survey {
   private open(bracket: Token): void {
     const { level } = this;
     const [before, keyword, name] = this.lookBack();
+    if (name?.word.includes(PREFIX)) this.refuseInvisible(name);
     let { depth, scope } = level;
     if (keyword && name && bracket.word === "[" && opensProto(before, keyword)) {
       level.unfinished = { keyword, name, members: bracket, scope: new Map(scope) };
@@ -144,11 +145,9 @@ class Survey {
     const declaration = this.level.scope.get(type.word);
     if (declaration && !this.ours.types.has(declaration)) return;
     if (HOLDER_TYPES.has(type.word)) body.holderType = type;
-    if (!type.word.includes(PREFIX)) return;
     if (this.newerTypes.has(type.word)) {
       this.lexer.fail(type.start, `${type.word} needs a newer release of vrmlcode`);
     }
-    this.refuseInvisible(type);
     if (!CODED_TYPE.test(type.word)) return;
     const fields = fieldsOf(body);
     for (const field of fields) this.refuseInvisible(field.name);
