@@ -12,9 +12,10 @@ const PUBLIC = "decodeNode keyValue code pos tex ks ob coordIndex texCoordIndex"
 /** Internal properties that terser would spare, because the DOM has one of the same name. */
 const INTERNAL = /^(form|target|first|shift|near|exponent|times|over|guess|radix|extent|normals)$/;
 
-const LETTERS = "etrnoalisfuchpdmgvybwxkjqz";
+/** In the order that packs the arithmetic decoder best. */
+const LETTERS = "fadleironbctgphmuzsqwxkjyv";
 /** How many of the letters may follow the first of a name. */
-const FOLLOWERS = 7;
+const FOLLOWERS = 11;
 
 /** Short names of few different letters, which gzip packs better than terser's own. */
 const shortName = (rank: number): string => {

@@ -147,12 +147,11 @@ export const pattern = (which: Count): ((typical?: number) => number) => {
   return (typical) => {
     const guess = follows.get(key) ?? usual;
     hits =
-      2 * (hits % 64) +
-      bit([REPEAT + (hits % 4), hashed(hits, which), hashed(guess | 0, which) + 1]);
+      2 * (hits % 64) + bit([REPEAT + (hits % 4), hashed(hits, which), hashed(guess, which) + 1]);
     const value = hits % 2 ? guess : difference(which, typical);
     if (value === last || !usual) usual = value;
     follows.set(key, value);
-    key = mix(last | 0, (last = value) | 0);
+    key = mix(last, (last = value));
     return value;
   };
 };

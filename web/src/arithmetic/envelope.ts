@@ -29,7 +29,7 @@ export const partsOf = (text: string, count: number): string[] => {
   }
   const parts = text.slice(2, at).split(".");
   // The dot, the slash and the decimal digits are neighbours in ASCII.
-  const isSpelled = /^1[a-z+.-9]{2,}[a-z+/-9]$/i.test(text);
+  const isSpelled = /^1[a-z+.-9]+[a-z+/-9]$/i.test(text);
   size = 2 ** digitAt(text, 1);
   need(
     isSpelled &&

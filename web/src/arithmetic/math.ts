@@ -67,7 +67,7 @@ export const exp2 = (x: number): number => {
 /** The number of bits in the whole part of `x`, up to `most`. */
 export const bitLength = (x: number, most = 64): number => clamp(floor(log2(x)) + 1, 0, most);
 
-/** Folds one more value into a hash. */
+/** Folds one more value into a hash. Both may be any safe integer, which wraps to 32 bits. */
 export const mix = (key: number, value: number): number => {
   key = imul(key + 1, 0x9e3779b1);
   return imul((key ^ (key >>> 15)) + value, 0x2c1b3c6d);

@@ -151,7 +151,6 @@ export const readMesh = (hasFaces: boolean, offset?: ArrayLike<number>): Arrays 
     const measured = (shape ??= measureShape(pointAt));
     const perFace = flag(Flag.PerFace);
     const indexed = flag(Flag.Indexed);
-
     const numbered = !indexed || flag(Flag.Numbered);
     const entries = indexed
       ? numbered

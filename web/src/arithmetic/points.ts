@@ -1,7 +1,6 @@
 /** Guesses at the points of a mesh: parallelograms and congruent shapes. */
 
 import { max, min } from "../shared.js";
-
 import { Guess, lean, spread, step } from "./layout.js";
 import { type Vector, add, dot, gap, mid, mix, norm, sub } from "./math.js";
 import {
@@ -18,7 +17,6 @@ import {
   wedgeAt,
 } from "./stencil.js";
 import { next, prev, valence } from "./surface.js";
-
 import { readVector } from "./vector.js";
 
 /** An earlier stencil with its side lengths in quarter steps, and whether it ran backward. */
@@ -30,7 +28,6 @@ type Match = [Vector, number];
 export const pointReader = (): ((corner: number) => void) => {
   const resolution = 4 / max(step, spread / 32768);
   const shapes = new Map<number, Shape[]>();
-
   let remembered = 0;
 
   /** A stencil's side lengths, and the shapes whose sides are in the same buckets. */
@@ -113,7 +110,6 @@ export const pointReader = (): ((corner: number) => void) => {
 
     for (const own of wedgeAt(corner)) {
       const after = next[own];
-
       for (const target of [
         own,
         after,

@@ -56,18 +56,14 @@ export const startVectors = (itsKind: Kind, itsWidth: number, count: number): vo
 const classOf = (guess: number): number =>
   guess < Guess.Near || guess >= Guess.Lattice ? min(guess, 1) : 2;
 
-const readRich = (
-  { guesses, near: slots, situation, trust, extent }: Hints,
-  grid: Scale[],
-): Vector => {
-  const first = traces[slots[0]] ?? { misses: running[1], ways: [], guess: Guess.Smooth };
-  const second = traces[slots[1]] ?? first;
+/** Reads which guess to start from. `first` and `second` are the traces of two neighbours. */
+const readChoice = ({ guesses, situation, trust }: Hints, first: Trace, second: Trace): number => {
   const options: number[] = [];
   guesses.forEach((guess, option) => {
     if (guess && options.every((other) => gap(guesses[other] as Vector, guess) >= step / 2))
       options.push(option);
   });
-  const choice = options.find(
+  return options.find(
     (option, rank) =>
       rank === options.length - 1 ||
       bit([
@@ -79,7 +75,33 @@ const readRich = (
         hashed(history, situation) + option,
       ]),
   ) as number;
+};
 
+/**
+ * Finds the earlier vectors that agree with `value` on most of its `known` axes. Returns on how
+ * many, and of what they had on `axis`, with either sign, the nearest to the guess.
+ */
+const findEcho = (value: Vector, known: number[], axis: number, guess: number): number[] => {
+  let agreeing = 0;
+  let echo = 0;
+  for (const by of known) {
+    for (const vector of earlier[by].get(abs(value[by])) ?? []) {
+      const count = known.filter((other) => abs(vector[other]) === abs(value[other])).length;
+      const other = abs(vector[axis]) * (guess < 0 ? -1 : 1);
+      if (count > agreeing || (count === agreeing && abs(other - guess) < abs(echo - guess))) {
+        agreeing = count;
+        echo = other;
+      }
+    }
+  }
+  return [agreeing, echo];
+};
+
+const readRich = (hints: Hints, grid: Scale[]): Vector => {
+  const { guesses, near, situation, extent } = hints;
+  const first = traces[near[0]] ?? { misses: running[1], ways: [], guess: Guess.Smooth };
+  const second = traces[near[1]] ?? first;
+  const choice = readChoice(hints, first, second);
   const chosen = guesses[choice] as Vector;
   const group = classOf(choice);
   // A normal's largest axis comes last, as the other two nearly settle it.
@@ -116,35 +138,17 @@ const readRich = (
     const base = indexOf(scale, guess);
     const typical = min(floor(reach * perUnit(scale, abs(guess) + reach) + 0.5), 2 ** 46);
 
-    // Of the earlier vectors that agree on most axes so far, the one nearest to the guess.
-    const known = order.slice(0, turn);
-    let agreeing = 0;
-    let echo = 0;
-    for (const by of known) {
-      for (const vector of earlier[by].get(abs(value[by])) ?? []) {
-        const count = known.filter((other) => abs(vector[other]) === abs(value[other])).length;
-        const other = abs(vector[axis]) * (guess < 0 ? -1 : 1);
-        if (count > agreeing || (count === agreeing && abs(other - guess) < abs(echo - guess))) {
-          agreeing = count;
-          echo = other;
-        }
-      }
-    }
-    const candidates = times(Way.Residual, (source) =>
-      source === Way.Chosen
-        ? guess
-        : source === Way.Echo
-          ? agreeing
-            ? echo
-            : undefined
-          : isDerived
-            ? source === Guess.Exact
-              ? -guess
-              : undefined
-            : source
-              ? guesses[source]?.[axis]
-              : undefined,
-    ).map((candidate) => (candidate === undefined ? NaN : indexOf(scale, candidate)));
+    const [agreeing, echo] = findEcho(value, order.slice(0, turn), axis, guess);
+    const candidates = times(Way.Echo, (source) => {
+      const offer = isDerived
+        ? source === Guess.Exact
+          ? -guess
+          : undefined
+        : guesses[source]?.[axis];
+      return source && offer !== undefined ? indexOf(scale, offer) : NaN;
+    });
+    candidates[Way.Chosen] = base;
+    if (agreeing) candidates[Way.Echo] = indexOf(scale, echo);
     let index = 0;
     way =
       [Way.Chosen, Way.Echo, 3, 4, 2, 5, 6].find((source) => {
