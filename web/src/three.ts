@@ -16,8 +16,8 @@ interface Loader {
   parse(text: string, path: string): unknown;
   load(
     url: string,
-    onLoad: (scene: never) => void,
-    onProgress?: never,
+    onLoad: (scene: unknown) => void,
+    onProgress?: unknown,
     onError?: (error: unknown) => void,
   ): void;
 }
@@ -44,7 +44,7 @@ export const withDecoder = <T extends Loader>(loader: T, limits?: Limits): T => 
     const address = manager.resolveURL(path + url);
     manager.itemStart(address);
     fetchScene(address, path || url.slice(0, url.lastIndexOf("/") + 1))
-      .then(onLoad as (scene: unknown) => void)
+      .then(onLoad)
       .catch((error: unknown) => {
         onError(error);
         manager.itemError(address);

@@ -5,12 +5,14 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { VRMLLoader } from "three/addons/loaders/VRMLLoader.js";
 import * as arithmetic from "../src/arithmetic.js";
+import { withDecoder } from "../src/three.js";
 import { gzippedSize, minify } from "../tools/minify.js";
 import { WEB } from "../tools/paths.js";
 import { encode, vrmlcode, withFolder } from "../tools/rust.js";
 import { TABLES_FILE, generateTables } from "../tools/tables.js";
-import { SCENES, codedNodes } from "./scenes.js";
+import { HEADER, SCENES, TRIANGLE, codedNodes } from "./scenes.js";
 
 test("the tables are those of the Rust codec", () => {
   assert.ok(readFileSync(TABLES_FILE, "utf8") === generateTables(), "run `npm run tables`");
@@ -39,6 +41,14 @@ test("the arithmetic decoder is at most 10,000 bytes, and then still decodes", a
   }
 });
 
+test("the adapter for three.js takes a VRMLLoader as its published types declare it", () => {
+  const scene = withDecoder(new VRMLLoader()).parse(
+    `${HEADER}Shape { geometry ${TRIANGLE.coded} }`,
+    "",
+  );
+  assert.equal(scene.getObjectsByProperty("isMesh", true).length, 1);
+});
+
 const PROGRAM = `
 import { decodeScene } from "vrmlcode";
 import * as arithmetic from "vrmlcode/arithmetic";
@@ -65,6 +75,14 @@ test("the tarball works, with its types, in a new project", () => {
       installed.filter((name) => !name.startsWith(".")),
       ["vrmlcode"],
     );
+
+    assert.deepEqual(readdirSync(join(project, "node_modules", "vrmlcode")).sort(), [
+      "LICENSE-APACHE",
+      "LICENSE-MIT",
+      "README.md",
+      "dist",
+      "package.json",
+    ]);
 
     const coded = encode(join(SCENES, "dancers.wrl"));
     writeFileSync(join(project, "coded.wrl"), coded);
