@@ -1,4 +1,4 @@
-//! The round trip of any text. Its last bytes, which may stand in a comment, choose the options too.
+//! The round trip of any text. Its last bytes, which may stand in a comment, choose the options.
 
 #![no_main]
 

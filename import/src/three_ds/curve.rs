@@ -117,7 +117,7 @@ impl Sampling<'_> {
     /// Counts samples that the track at `source` is about to take.
     pub fn spend(&self, samples: f32, source: Cursor) -> Result<(), Error> {
         let values = (samples as usize).saturating_mul(SAMPLE_VALUES);
-        source.spend(values, "the track has too many samples, and", self.context)
+        source.spend(values, "sampling the track", self.context)
     }
 }
 

@@ -10,17 +10,18 @@ mod curve;
 mod keyframer;
 mod material;
 mod mesh;
+mod placing;
 
-use glam::{Affine3A, Mat4, Vec3, Vec4};
+use glam::{Mat4, Vec4};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
 use crate::budget::ITEM;
 use crate::context::Context;
 use crate::cursor::Cursor;
-use crate::model::{Instance, Model, Node};
+use crate::model::Model;
 use chunk::Chunk;
-use keyframer::Placement;
+
 use mesh::Object;
 
 const VERSION: u16 = 0x0002;
@@ -62,7 +63,7 @@ pub(crate) fn read(file: &[u8], context: &Context) -> Result<Model, Error> {
     }
     let objects = read_editor(&editor, &mut model, context)?;
     let placements = keyframer::read(&keyframer, &mut model, context)?;
-    place(&objects, placements, &mut model, context)?;
+    placing::place(&objects, placements, &mut model, context)?;
     Ok(model)
 }
 
@@ -101,81 +102,4 @@ fn read_editor(
         }
     }
     Ok(objects)
-}
-
-/// Makes a mesh of each object, and hangs it from the nodes that show it.
-fn place(
-    objects: &[Object],
-    placements: Vec<Placement>,
-    model: &mut Model,
-    context: &Context,
-) -> Result<(), Error> {
-    // Exporters cut names to ten letters, so several objects may share one. Nodes take them in
-    // turn, and further nodes are instances of the last.
-    let mut by_name = FxHashMap::<&str, Vec<usize>>::default();
-    for (index, object) in objects.iter().enumerate().rev() {
-        by_name.entry(&object.name).or_default().push(index);
-    }
-    let instance =
-        |mesh: usize| Instance { mesh, materials: objects[mesh].materials.clone(), skin: None };
-    // One node holds each object at each pivot, so that instances share it.
-    let mut holders = FxHashMap::default();
-    let mut to_local = vec![None; objects.len()];
-    let mut is_placed = vec![false; objects.len()];
-    let worlds = world_matrices(model);
-    for Placement { node, object, pivot } in placements {
-        let Some(namesakes) = by_name.get_mut(object.as_str()) else {
-            context.note(format!("object {object:?} is placed but not defined"));
-            continue;
-        };
-        let mesh = namesakes[namesakes.len() - 1];
-        namesakes.truncate((namesakes.len() - 1).max(1));
-        context.budget.spend(objects[mesh].materials.len(), |cause| {
-            Error::in_item("object", &object, cause)
-        })?;
-        if !std::mem::replace(&mut is_placed[mesh], true) {
-            to_local[mesh] = objects[mesh].to_local(worlds[node].transform_point3(-pivot));
-        }
-        if to_local[mesh].is_none() {
-            context.note(format!("object {object:?} has a flat local matrix, and stays as stored"));
-        } else if pivot == Vec3::ZERO {
-            model.nodes[node].instances.push(instance(mesh));
-        } else {
-            let holder =
-                *holders.entry((mesh, pivot.to_array().map(f32::to_bits))).or_insert_with(|| {
-                    model.nodes.push(Node {
-                        name: format!("{object}_pivot"),
-                        transform: Mat4::from_translation(-pivot),
-                        instances: vec![instance(mesh)],
-                        ..Node::default()
-                    });
-                    model.nodes.len() - 1
-                });
-            model.nodes[node].children.push(holder);
-        }
-    }
-    for (mesh, (object, to_local)) in objects.iter().zip(to_local).enumerate() {
-        model.meshes.push(object.mesh(to_local.unwrap_or(Affine3A::IDENTITY)));
-        if to_local.is_none() {
-            model.roots.push(model.nodes.len());
-            model.nodes.push(Node {
-                name: object.name.clone(),
-                instances: vec![instance(mesh)],
-                ..Node::default()
-            });
-        }
-    }
-    Ok(())
-}
-
-/// From each node's frame to the file's, at rest.
-fn world_matrices(model: &Model) -> Vec<Mat4> {
-    let mut worlds = vec![Mat4::IDENTITY; model.nodes.len()];
-    let mut pending: Vec<_> = model.roots.iter().map(|&root| (root, Mat4::IDENTITY)).collect();
-    while let Some((index, parent)) = pending.pop() {
-        let node = &model.nodes[index];
-        worlds[index] = parent * node.transform;
-        pending.extend(node.children.iter().map(|&child| (child, worlds[index])));
-    }
-    worlds
 }

@@ -82,31 +82,10 @@ pub(super) fn write(
     let kind = if is_surface { "IndexedFaceSet" } else { "IndexedLineSet" };
     let name = |ending: &str| format!("{}_{ending}", mesh.name).trim_start_matches('_').to_owned();
     let label = text.open("geometry", kind, &name("geometry"));
-    let has_normals = is_surface && !part.normals.is_empty() && !style.flat && !style.deforms;
-    if is_surface {
-        if style.two_sided {
-            text.line("solid FALSE");
-        }
-        if !faces(part, &part.points).all(|face| is_convex(face, points)) {
-            text.line("convex FALSE");
-        }
-        let crease_angle = if part.normals.is_empty() { mesh.crease_angle } else { PI };
-        if !has_normals && !style.flat && crease_angle > 0.0 {
-            text.field("creaseAngle", &[crease_angle]);
-        }
-    }
 
-    let write_index = |text: &mut Text, field: &str, corners: &[u32]| {
-        text.open_list(field);
-        for face in faces(part, corners) {
-            if style.reversed && is_surface {
-                text.face(face[..1].iter().chain(face[1..].iter().rev()).copied());
-            } else {
-                text.face(face.iter().copied());
-            }
-        }
-        text.close_list();
-    };
+    if is_surface {
+        write_hints(text, mesh, part, points, style);
+    }
     let (used, point_corners) = compact(&part.points);
     let coordinates = Coordinates {
         label: text.open("coord", "Coordinate", &name("points")),
@@ -115,7 +94,7 @@ pub(super) fn write(
     };
     text.list("point", coordinates.pick(points));
     text.close();
-    write_index(text, "coordIndex", &point_corners);
+    write_index(text, "coordIndex", part, &point_corners, style);
 
     let mut layer =
         |[field, kind, list]: [&str; 3], corners: &[u32], value: &dyn Fn(usize) -> Vec<f32>| {
@@ -124,10 +103,10 @@ pub(super) fn write(
             text.list(list, used.iter().map(|&index| value(index as usize)));
             text.close();
             if corners != point_corners {
-                write_index(text, &format!("{field}Index"), &corners);
+                write_index(text, &format!("{field}Index"), part, &corners, style);
             }
         };
-    if has_normals {
+    if keeps_normals(part, style) {
         layer(["normal", "Normal", "vector"], &part.normals, &|index| {
             (unit(mesh.normals[index]) * sign(style.negated)).to_array().into()
         });
@@ -144,6 +123,36 @@ pub(super) fn write(
     }
     text.close();
     (label, coordinates)
+}
+
+fn keeps_normals(part: &Part, style: Style) -> bool {
+    !part.is_lines && !part.normals.is_empty() && !style.flat && !style.deforms
+}
+
+/// The fields that tell a viewer how to cull, cut and shade faces.
+fn write_hints(text: &mut Text, mesh: &Mesh, part: &Part, points: &[Vec3], style: Style) {
+    if style.two_sided {
+        text.line("solid FALSE");
+    }
+    if !faces(part, &part.points).all(|face| is_convex(face, points)) {
+        text.line("convex FALSE");
+    }
+    let crease_angle = if part.normals.is_empty() { mesh.crease_angle } else { PI };
+    if !keeps_normals(part, style) && !style.flat && crease_angle > 0.0 {
+        text.field("creaseAngle", &[crease_angle]);
+    }
+}
+
+fn write_index(text: &mut Text, field: &str, part: &Part, corners: &[u32], style: Style) {
+    text.open_list(field);
+    for face in faces(part, corners) {
+        if style.reversed && !part.is_lines {
+            text.face(face[..1].iter().chain(face[1..].iter().rev()).copied());
+        } else {
+            text.face(face.iter().copied());
+        }
+    }
+    text.close_list();
 }
 
 /// A normal keeps its digits unless it is plainly not of unit length.

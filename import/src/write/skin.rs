@@ -91,9 +91,7 @@ impl Baker<'_> {
         let values = values.fold(POSE_VALUES * self.model.nodes.len(), usize::saturating_add);
         context.budget.spend(keys.saturating_mul(values), |cause| {
             let fps = self.fps;
-            Error::new(format!(
-                "the skins are too large to bake at {fps} keys a second: that {cause}"
-            ))
+            Error::new(format!("baking the skins at {fps} keys a second {cause}"))
         })
     }
 

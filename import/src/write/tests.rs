@@ -203,6 +203,6 @@ fn impossible_models_are_refused() {
         model.nodes[1].instances[0].skin = Some(Skin::default());
         model.clips.push(Clip { duration: 1e30, ..Clip::default() });
     });
-    assert!(endless.contains("too large to bake"));
+    assert!(endless.contains("baking the skins at 30 keys a second expands"));
     assert!(refusal(chain(&vec![Mat4::IDENTITY; 100_000])).contains("nested"));
 }

@@ -24,7 +24,7 @@ fn damage_is_named_with_its_place() {
         (file(&[], &[node("A", 1, &[]), node("B", 0, &[])]), "cycle"),
         (file(&[], &[node("A", 9, &[])]), "node 9, does not exist"),
         (moving(chunk(POSITION, &[words(&[0]), longs(&[0, 0, u32::MAX])])), "cut short"),
-        (moving(track(ROTATION, 0, &circles)), "too many samples"),
+        (moving(track(ROTATION, 0, &circles)), "sampling the track expands"),
         (moving(still(POSITION, &[f32::NAN; 3])), "not finite"),
     ] {
         let message = fault(&file);
