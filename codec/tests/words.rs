@@ -125,6 +125,20 @@ fn track_values_count_steps_from_the_first() {
     assert!(decode(&[3e38; 6], Precision::Step(2.0), 1).is_err());
 }
 
+#[test]
+fn a_leap_that_no_word_holds_does_not_leak_into_a_pause() {
+    let last_two = |leap: f32| {
+        let values = [[leap, 0., 0.], [0.; 3], [0.; 3]].concat();
+        let track = Track { kind: TrackKind::Position, keys: vec![0.0, 0.5, 1.0], values };
+        let words = words::encode_track(&track, 1e33).ok()?;
+        let decoded = words::decode_track(&words).unwrap().values;
+        Some((decoded[3], decoded[6]))
+    };
+    // The widest step is 2e30, so these take more steps than a float counts exactly.
+    let pauses: Vec<_> = (0..20).filter_map(|n| last_two(8.457e37 + n as f32 * 1.7e32)).collect();
+    assert!(!pauses.is_empty() && pauses.iter().all(|(from, to)| from == to), "{pauses:?}");
+}
+
 /// Faces as a sorted list, each from the corner that makes it least.
 fn canonical(index: &[i32], name: impl Fn(i32) -> i32) -> Vec<Vec<i32>> {
     let least = |face: &[i32]| {

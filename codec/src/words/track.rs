@@ -174,15 +174,21 @@ fn top_speed(track: &Track, width: usize) -> f64 {
         .fold(0.0, f64::max)
 }
 
-/// Each value less the one before, in whole steps from `first`. The first itself is kept.
-fn differences(values: impl Iterator<Item = DVec3>, first: DVec3, step: f64) -> Vec<[f32; 3]> {
+/// Each value less the one before, in whole steps from `first`. The first itself is kept. `None`
+/// if a word cannot hold its difference: later words would make up for it, and so break a pause.
+fn differences(
+    values: impl Iterator<Item = DVec3>,
+    first: DVec3,
+    step: f64,
+) -> Option<Vec<[f32; 3]>> {
     let mut sum = DVec3::ZERO;
     let words = values.skip(1).map(|value| {
-        let word = (((value - first) / step).round() - sum + 0.0).as_vec3();
+        let steps = ((value - first) / step).round();
+        let word = (steps - sum + 0.0).as_vec3();
         sum += word.as_dvec3();
-        word
+        (sum == steps).then_some(word.into())
     });
-    std::iter::once(first.as_vec3()).chain(words).map(Into::into).collect()
+    std::iter::once(Some(first.as_vec3().into())).chain(words).collect()
 }
 
 /// Undoes [`differences`].
@@ -208,7 +214,7 @@ fn write_positions(values: &[f32], tolerance: f64) -> Option<(Precision, Vec<f32
     let steps = (widths.into_iter().filter(|&width| width > f64::from(f32::MIN_POSITIVE)))
         .map(|width| fit::two_digits(width).spacing(0.0) as f32);
     steps.chain([1.0]).find_map(|step| {
-        let words = differences(vectors(values, 3), vector(values), step.into()).into_flattened();
+        let words = differences(vectors(values, 3), vector(values), step.into())?.into_flattened();
         are_near(&read_positions(&words, step), values, tolerance)
             .then_some((Precision::Step(step), words))
     })
@@ -241,7 +247,7 @@ fn write_rotations(values: &[f32], tolerance: f64) -> Option<(Precision, Vec<f32
         // The first row needs no more decimals than keep it well within a step.
         let decimals = power(10, (2.0 * levels(bits)).log10().ceil() as i32);
         let first = ((rows[0] * decimals).round() / decimals + 0.0).as_vec3().as_dvec3();
-        let deltas = differences(rows.iter().copied(), first, 1.0 / levels(bits));
+        let deltas = differences(rows.iter().copied(), first, 1.0 / levels(bits))?;
         let words: Vec<f32> = (projections.iter().zip(deltas))
             .flat_map(|(&projection, [u, v, angle])| [projection, u, v, angle])
             .collect();
