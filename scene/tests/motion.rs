@@ -350,3 +350,16 @@ fn is_shuffled(trip: &Trip, nth: usize) -> bool {
     (before.chunks(3).zip(after.chunks(3)))
         .any(|(old, new)| vector(old).angle_between(vector(new)) > 0.5)
 }
+
+#[test]
+fn a_rotation_that_comes_back_exactly_is_within_any_bound() {
+    let scene = format!(
+        "{HEADER}DEF T Transform {{ children Shape {{ geometry PointSet {{
+           coord Coordinate {{ point [0 0 0, 3e38 0 0] }} }} }} }}
+         DEF R OrientationInterpolator {{
+           key [0 1] keyValue [0 0 1 0, 0.36161545 0.97990805 -0.94195527 0.054750685] }}
+         ROUTE R.value_changed TO T.rotation"
+    );
+    let options = with(|options| (options.code_all, options.motion_tolerance) = (true, Some(0.1)));
+    assert_eq!(Trip::new(scene.as_bytes(), &options).coded_count(), 2);
+}

@@ -39,6 +39,13 @@ fn an_index_of_minus_one_without_values_is_ignored() {
 }
 
 #[test]
+fn a_mesh_where_vrml_allows_none_keeps_its_order() {
+    for holder in ["Appearance { texture", "Sound { source", "Text { fontStyle"] {
+        assert_all_in_order(&Trip::of(&format!("{holder} {} }}", small_sheet(""))));
+    }
+}
+
+#[test]
 fn what_is_below_a_script_keeps_its_order() {
     let shape = small_sheet("");
     let scenes = [

@@ -20,10 +20,10 @@ pub(crate) enum Exposure {
     Values,
 }
 
-/// The VRML97 nodes that hold other nodes, Script aside. None looks into its children's arrays.
-const KNOWN_PARENTS: [&str; 15] = [
+/// The VRML97 nodes that may hold arrays below them, Script aside. None looks into those. What a
+/// viewer makes of a mesh in an Appearance or a Sound is anyone's guess.
+const KNOWN_PARENTS: [&str; 12] = [
     "Anchor",
-    "Appearance",
     "Billboard",
     "Collision",
     "ElevationGrid",
@@ -33,9 +33,7 @@ const KNOWN_PARENTS: [&str; 15] = [
     "LOD",
     "PointSet",
     "Shape",
-    "Sound",
     "Switch",
-    "Text",
     "Transform",
 ];
 

@@ -88,6 +88,8 @@ impl<'a> Column<'a> {
     pub fn distance(&self, indices: Pair<usize>) -> f64 {
         let [original, decoded] = SIDES.map(|side| self.vector(side, indices[side]));
         let distance = match self.quantity {
+            // The angle between equal rotations would be left with the noise of rounding.
+            Quantity::Rotation if original == decoded => 0.0,
             Quantity::Normal => angle_between(point(original), point(decoded)),
             Quantity::MorphPoint => point(original).distance(point(decoded)),
             Quantity::Rotation => turn_between(rotation(original), rotation(decoded)),
