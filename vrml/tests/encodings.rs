@@ -82,6 +82,7 @@ fn invisible_characters_are_named() {
             ("PROTO P [ ", "field SFBool b TRUE ] { }"),
             ("Box { ", "size 1 1 1 }"),
             ("Box ", "{ }"),
+            ("PROTO P [ field SFBool b TRUE ] { } P { ", "b FALSE }"),
         ] {
             let error = parse(&with(before, after)).unwrap_err();
             assert!(error.cause().contains(name), "{error}");
@@ -92,6 +93,8 @@ fn invisible_characters_are_named() {
         let error = document.roots().next().unwrap().field("size").unwrap().floats().unwrap_err();
         assert!(error.cause().contains(name), "{error}");
         assert!(parse(&with("DEF a", "b Box { }")).is_ok());
+        let declared = with("PROTO P [ field SFBool a", "b TRUE ] { } P { a");
+        assert!(parse(&[&declared, character, b"b FALSE }"].concat()).is_ok());
     }
     // The last byte of this letter is a no-break space in Latin-1.
     assert!(parse("Voil\u{e0} { }".as_bytes()).is_ok());

@@ -11,6 +11,8 @@ mod statements;
 pub(crate) mod tokens;
 mod values;
 
+use rustc_hash::FxHashSet;
+
 use crate::encoding::{Reading, readings};
 use crate::rows::ChildRow;
 use crate::{Document, Error, ErrorKind, FieldId, NodeId, ProtoId, Span};
@@ -88,6 +90,8 @@ struct Parser<'a> {
     open_children: Vec<ChildRow>,
     node_names: Names<'a, NodeId>,
     proto_names: Names<'a, ProtoId>,
+    /// The members declared so far whose names hold an invisible character.
+    invisible_members: FxHashSet<&'a [u8]>,
 }
 
 impl<'a> Parser<'a> {
@@ -109,6 +113,7 @@ impl<'a> Parser<'a> {
             open_children: Vec::new(),
             node_names: Names::new(),
             proto_names: Names::new(),
+            invisible_members: FxHashSet::default(),
         };
         parser.read_to_end().map_err(|error| parser.doubt_format(error))?;
         parser.document.roots = parser.take_children(0);

@@ -128,7 +128,7 @@ impl<'a> Parser<'a> {
             self.rest = &self.document.source[self.span_of(word).range().start..];
             return self.value(field);
         }
-        if self.document.node(node).proto().is_none() {
+        if self.document.node(node).proto().is_none() || !self.invisible_members.contains(word) {
             self.refuse_invisible(word)?;
         }
         let field = self.add_field(word, word, Some(node), None);

@@ -2,6 +2,7 @@
 
 use super::tokens::boolean;
 use super::{Frame, FrameKind, Parser};
+use crate::encoding::find_invisible;
 use crate::error::quoted;
 use crate::numbers::scan::{list_end, number};
 use crate::rows::FieldRow;
@@ -16,6 +17,9 @@ impl<'a> Parser<'a> {
         owner: Option<NodeId>,
         access: Option<Access>,
     ) -> FieldId {
+        if access.is_some() && find_invisible(name).is_some() {
+            self.invisible_members.insert(&self.document.source[self.span_of(name).range()]);
+        }
         let id = FieldId::new(self.document.fields.len());
         self.document.fields.push(FieldRow {
             start: self.span_of(first).start,
