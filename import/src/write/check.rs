@@ -5,10 +5,16 @@ use crate::Error;
 use crate::context::Context;
 use crate::model::{Channel, Clip, Instance, Keys, Mesh, Model};
 
-/// Nodes that the roots reach, each with its first parent and after it.
-pub(super) type Descent = Vec<(usize, Option<usize>)>;
+/// The nodes that the roots reach, in two orders.
+#[derive(Default)]
+pub(super) struct Hierarchy {
+    /// Each with its first parent, and after it.
+    pub downward: Vec<(usize, Option<usize>)>,
+    /// Each after all its children.
+    pub upward: Vec<usize>,
+}
 
-pub(super) fn check(model: &Model, context: &Context) -> Result<Descent, Error> {
+pub(super) fn check(model: &Model, context: &Context) -> Result<Hierarchy, Error> {
     if !model.to_world.is_finite() {
         return Err(Error::new("the unit is not a finite number"));
     }
@@ -106,7 +112,7 @@ enum Height {
 }
 
 /// Walks the hierarchy depth first, each node once, with a stack of its own.
-fn descend(model: &Model, context: &Context) -> Result<Descent, Error> {
+fn descend(model: &Model, context: &Context) -> Result<Hierarchy, Error> {
     /// A node on the way down: its unvisited children, and the height of its tallest so far.
     struct Level<'a> {
         node: Option<usize>,
@@ -114,14 +120,15 @@ fn descend(model: &Model, context: &Context) -> Result<Descent, Error> {
         tallest: usize,
     }
     let mut heights = vec![Height::Unseen; model.nodes.len()];
-    let mut descent = Vec::new();
+    let mut hierarchy = Hierarchy::default();
     let mut above = Vec::new();
     let mut level = Level { node: None, children: model.roots.iter(), tallest: 0 };
     loop {
         let Some(&index) = level.children.next() else {
             let (Some(node), Some(parent)) = (level.node, above.pop()) else {
-                return Ok(descent);
+                return Ok(hierarchy);
             };
+            hierarchy.upward.push(node);
             let height = level.tallest + 1;
             heights[node] = Height::Known(height);
             level = parent;
@@ -139,7 +146,7 @@ fn descend(model: &Model, context: &Context) -> Result<Descent, Error> {
             Height::Unseen => {
                 context.check_depth(above.len() + 1, blame)?;
                 heights[index] = Height::Open;
-                descent.push((index, level.node));
+                hierarchy.downward.push((index, level.node));
                 above.push(level);
                 level = Level { node: Some(index), children: node.children.iter(), tallest: 0 };
             }

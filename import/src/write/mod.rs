@@ -1,8 +1,8 @@
 //! Turns a model into VRML97.
 //!
 //! The hierarchy comes first, then the skinned meshes, which are baked in the frame of the roots,
-//! then the clips. Whatever comes a second time is a USE. Mirrors are handed down to the meshes
-//! (see [`pose`]), so a node has up to two forms: as it is, and negated under a mirror.
+//! then the clips and a viewpoint. Whatever comes a second time is a USE. Mirrors are handed down
+//! to the meshes (see [`pose`]), so a node has up to two forms: as it is, and negated.
 
 mod check;
 mod clips;
@@ -14,6 +14,7 @@ mod skin;
 #[cfg(test)]
 mod tests;
 mod text;
+mod viewpoint;
 
 use glam::{Mat4, Quat, Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -34,9 +35,9 @@ use text::{Label, Text};
 const CORNER_VALUES: usize = 8;
 
 pub(crate) fn write(model: &Model, context: &Context) -> Result<String, Error> {
-    let descent = check::check(model, context)?;
+    let hierarchy = check::check(model, context)?;
     let rig = Rig::of(model, context);
-    let skins = skin::bake(model, &rig, &descent, context)?;
+    let skins = skin::bake(model, &rig, &hierarchy, context)?;
     let morphs = model.clips.iter().flat_map(|clip| &clip.morphs);
     let mut writer = Writer {
         model,
@@ -55,6 +56,7 @@ pub(crate) fn write(model: &Model, context: &Context) -> Result<String, Error> {
     };
     writer.scene()?;
     writer.clips()?;
+    viewpoint::write(&mut writer.text, model, &hierarchy, &skins);
 
     let mut parts = model.meshes.iter().flat_map(|mesh| &mesh.parts);
     if parts.any(|part| part.degrees.iter().any(|&degree| degree < least_degree(part))) {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::{Mat4, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::check::Descent;
+use super::check::Hierarchy;
 use super::motion::{Motion, Rig, sample, shorten};
 use crate::Error;
 use crate::budget::ITEM;
@@ -33,11 +33,11 @@ pub(super) struct Baked {
 pub(super) fn bake(
     model: &Model,
     rig: &Rig,
-    descent: &Descent,
+    hierarchy: &Hierarchy,
     context: &Context,
 ) -> Result<Vec<Baked>, Error> {
     let mut skins = Vec::new();
-    for &(node, _) in descent {
+    for &(node, _) in &hierarchy.downward {
         for (place, instance) in model.nodes[node].instances.iter().enumerate() {
             let skinned = |skin| Skinned { node, place, mesh: instance.mesh, skin };
             skins.extend(instance.skin.as_ref().map(skinned));
@@ -46,7 +46,7 @@ pub(super) fn bake(
     if skins.is_empty() {
         return Ok(Vec::new());
     }
-    let baker = Baker { model, rig, descent, skins, fps: context.options.fps };
+    let baker = Baker { model, rig, hierarchy, skins, fps: context.options.fps };
     baker.spend(context)?;
     let mut baked = baker.at_rest();
     for (clip, motions) in model.clips.iter().zip(&rig.clips) {
@@ -68,7 +68,7 @@ struct Skinned<'a> {
 struct Baker<'a> {
     model: &'a Model,
     rig: &'a Rig,
-    descent: &'a Descent,
+    hierarchy: &'a Hierarchy,
     skins: Vec<Skinned<'a>>,
     fps: f32,
 }
@@ -96,7 +96,7 @@ impl Baker<'_> {
     }
 
     fn at_rest(&self) -> Vec<Baked> {
-        let worlds = worlds(self.model, self.descent, |_| None);
+        let worlds = worlds(self.model, self.hierarchy, |_| None);
         let baked = self.skins.iter().map(|&Skinned { node, place, mesh, skin }| {
             let leading = skin.joints.iter().find(|joint| !joint.weights.is_empty());
             let frame =
@@ -119,7 +119,7 @@ impl Baker<'_> {
         let mut tracks = vec![Keys::new(); self.skins.len()];
         for key in 0..=spans {
             let time = clip.duration.max(0.0) * (key as f32 / spans as f32);
-            let posed = worlds(self.model, self.descent, |node| {
+            let posed = worlds(self.model, self.hierarchy, |node| {
                 Some(motions.get(&node)?.pose(&self.rig.rest[node], time).matrix())
             });
             for (&Skinned { node, mesh, skin, .. }, keys) in self.skins.iter().zip(&mut tracks) {
@@ -133,10 +133,14 @@ impl Baker<'_> {
 }
 
 /// From each node's frame to that of the roots.
-fn worlds(model: &Model, descent: &Descent, moved: impl Fn(usize) -> Option<Mat4>) -> Vec<Mat4> {
+fn worlds(
+    model: &Model,
+    hierarchy: &Hierarchy,
+    moved: impl Fn(usize) -> Option<Mat4>,
+) -> Vec<Mat4> {
     let local = |node: usize| moved(node).unwrap_or(model.nodes[node].transform);
     let mut worlds: Vec<_> = (0..model.nodes.len()).map(local).collect();
-    for &(node, parent) in descent {
+    for &(node, parent) in &hierarchy.downward {
         if let Some(parent) = parent {
             worlds[node] = worlds[parent] * worlds[node];
         }

@@ -166,6 +166,16 @@ fn repeats_are_used() {
 }
 
 #[test]
+fn the_viewpoint_frames_every_instance() {
+    let mut model = chain(&[Mat4::from_translation(Vec3::X * 99.0), Mat4::IDENTITY]);
+    model.roots.push(1);
+    model.to_world = Mat4::from_scale(Vec3::splat(2.0));
+    let position = Vec3::from_slice(&values(&text(model), "Viewpoint", "position")[0]);
+    // The box runs from the origin to (200, 2, 2), and its sphere just fills 45 degrees.
+    assert!(position.abs_diff_eq(Vec3::new(100.0, 1.0, 262.34), 0.01), "{position}");
+}
+
+#[test]
 fn names_and_urls_add_no_nodes() {
     let trap = "\"} Script { url \"javascript:\\\n#";
     let mut model = chain(&[Mat4::IDENTITY; 5]);
@@ -176,7 +186,7 @@ fn names_and_urls_add_no_nodes() {
     model.materials.push(Material { name: trap.into(), texture, ..Material::default() });
     model.nodes[4].instances[0].materials.push(Some(0));
     let text = text(model);
-    assert_eq!(parse(text.as_bytes()).unwrap().nodes().count(), 5 + 6);
+    assert_eq!(parse(text.as_bytes()).unwrap().nodes().count(), 5 + 7);
     for part in
         ["DEF _USE ", "DEF _1_a ", "DEF _1_a_2 ", "DEF _1_a_2_2 ", "%22javascript%3A%5C%0A%23\""]
     {
