@@ -19,7 +19,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let data = vrmlcode_fuzz::seal(bytes);
     let size = stated_size(&data).expect("the envelope is sound");
     let check = |values: &[f32]| {
-        assert!(values.len() as u64 <= size, "{} numbers in a size of {size}", values.len());
+        // The size counts two numbers for a normal, which decodes to three.
+        assert!(2 * values.len() as u64 <= 3 * size, "{} numbers for {size}", values.len());
         assert!(values.iter().all(|value| value.is_finite()));
     };
     for primitive in [Primitive::Faces, Primitive::Lines, Primitive::Points] {

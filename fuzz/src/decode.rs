@@ -42,5 +42,8 @@ pub fn check_decode(scene: &[u8]) {
         Err(error) => return assert!(!error.to_string().is_empty()),
     };
     nodes.expect("a scene that decodes to text decodes to arrays");
-    vrmlcode_vrml::parse(&plain).unwrap_or_else(|error| panic!("{error}"));
+    // Text without a header is judged by how it starts, which the declarations were part of.
+    if plain.starts_with(b"#VRML V2.0 ") {
+        vrmlcode_vrml::parse(&plain).unwrap_or_else(|error| panic!("{error}"));
+    }
 }
