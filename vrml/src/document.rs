@@ -12,6 +12,9 @@ use crate::{
     Error, ErrorKind, Export, Field, FieldId, Node, NodeId, Proto, ProtoId, Route, Span, Use,
 };
 
+/// Among more fields than this, one is found by a binary search.
+const FEW_FIELDS: usize = 32;
+
 /// A parsed scene, borrowing its source.
 ///
 /// Its methods take only its own ids and spans. One of another document is a mistake of the
@@ -34,6 +37,8 @@ pub struct Document<'a> {
     pub(crate) exports: Vec<Export>,
     line_end: &'static [u8],
     uses_by_target: OnceLock<Vec<u32>>,
+    /// `members`, with the fields of each node and interface sorted by name.
+    members_by_name: OnceLock<Vec<FieldId>>,
     lines: OnceLock<LineIndex>,
 }
 
@@ -59,6 +64,7 @@ impl<'a> Document<'a> {
             routes: Vec::new(),
             exports: Vec::new(),
             uses_by_target: OnceLock::new(),
+            members_by_name: OnceLock::new(),
             lines: OnceLock::new(),
         }
     }
@@ -176,6 +182,25 @@ impl<'a> Document<'a> {
 
     pub(crate) fn fields_in(&self, members: Span) -> impl DoubleEndedIterator<Item = Field<'_>> {
         self.members[members.range()].iter().map(|&id| self.field(id))
+    }
+
+    /// The last of `members` that has this name.
+    pub(crate) fn field_in(&self, members: Span, name: &[u8]) -> Option<Field<'_>> {
+        if members.len() <= FEW_FIELDS {
+            return self.fields_in(members).rfind(|field| field.name() == name);
+        }
+        let sorted = &self.members_by_name.get_or_init(|| self.sort_members())[members.range()];
+        let up_to_name = &sorted[..sorted.partition_point(|&id| self.field(id).name() <= name)];
+        Some(self.field(*up_to_name.last()?)).filter(|field| field.name() == name)
+    }
+
+    fn sort_members(&self) -> Vec<FieldId> {
+        let mut sorted = self.members.clone();
+        let of_nodes = self.nodes.iter().map(|node| node.fields);
+        for members in of_nodes.chain(self.protos.iter().map(|proto| proto.interface)) {
+            sorted[members.range()].sort_by_key(|&id| self.field(id).name());
+        }
+        sorted
     }
 
     pub(crate) fn uses_of(&self, node: NodeId) -> impl Iterator<Item = &Use> {

@@ -83,8 +83,8 @@ impl<'d> Node<'d> {
     }
 
     /// The field of this name; the last one if it is given twice, as viewers have it.
-    pub fn field(self, name: &str) -> Option<Field<'d>> {
-        self.fields().rfind(|field| field.name() == name.as_bytes())
+    pub fn field(self, name: impl AsRef<[u8]>) -> Option<Field<'d>> {
+        self.document.field_in(self.row().fields, name.as_ref())
     }
 
     /// Whether the field of this name is given more than once.
@@ -137,8 +137,8 @@ impl<'d> Proto<'d> {
     }
 
     /// The field or event of this name.
-    pub fn field(self, name: &str) -> Option<Field<'d>> {
-        self.interface().rfind(|field| field.name() == name.as_bytes())
+    pub fn field(self, name: impl AsRef<[u8]>) -> Option<Field<'d>> {
+        self.document.field_in(self.row().interface, name.as_ref())
     }
 
     /// An EXTERNPROTO's URLs, as written between the quotes.

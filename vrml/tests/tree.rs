@@ -189,3 +189,15 @@ fn edits_apply_in_any_order_and_must_not_overlap() {
     edits.insert(2, "inside");
     assert!(edits.apply(b"abcdef").is_err());
 }
+
+#[test]
+fn the_last_field_of_a_name_is_found_among_many() {
+    let fields: String = (0..300).map(|at| format!("f{} {at} ", at % 100)).collect();
+    let text = format!("#VRML V2.0 utf8\nThing {{ {fields} }}");
+    let document = parse(text.as_bytes()).unwrap();
+    let node = document.roots().next().unwrap();
+    for at in 0..100 {
+        assert_eq!(node.field(format!("f{at}")).unwrap().ints().unwrap(), [200 + at]);
+    }
+    assert!(["a", "f", "f100", "z"].iter().all(|name| node.field(name).is_none()));
+}
