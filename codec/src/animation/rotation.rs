@@ -72,10 +72,17 @@ pub(super) fn quantize(numbers: &[f32], tolerance: f64) -> (Form, [Column; 2]) {
     let is_faithful = |decoded: &[[f32; 4]]| plays_alike(&rotations, decoded, tolerance);
     let moves = numbers.chunks(4).any(|rotation| rotation != &numbers[..4]);
     if moves && tolerance > FINEST {
-        let (values, step) = rotation_vectors(&rotations, tolerance);
-        // Vectors from an earlier encode stay vectors, even if a hinge would do now.
-        let is_settled =
-            axes.iter().any(|&axis| axis != axes[0]) && earlier_grid(&values, step).is_some();
+        let (mut values, step) = rotation_vectors(&rotations, tolerance);
+        // Vectors from an earlier encode stay the same vectors, even if a hinge would do now, or
+        // rounding has made the other way round the nearer.
+        let written = axes.iter().zip(&angles).map(|(&axis, &angle)| axis * f64::from(angle));
+        let written: Vec<DVec3> = written.collect();
+        let is_settled = axes.iter().any(|&axis| axis != axes[0])
+            && axes.iter().all(|axis| axis.is_normalized())
+            && earlier_grid(&written, step).is_some();
+        if is_settled {
+            values = written;
+        }
         if !is_settled && let Some((axis, angles, step)) = hinge(&axes, &rotations, tolerance) {
             let spell = |angle: DVec3| axis.values[0].extend(angle.x).as_vec4().to_array();
             if let Some(angles) = coarsest(&angles, step, spell, is_faithful) {

@@ -16,6 +16,9 @@ const HEADER_BITS: f64 = 14.0;
 /// The number of values that a grid's cost is judged on.
 const SAMPLE: usize = 512;
 
+/// An earlier encode may have chosen a neighbouring step, from a slightly different size.
+const NEARBY_STEPS: [i32; 3] = [0, -1, 1];
+
 /// The kind of step that suits an array.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Style {
@@ -46,8 +49,14 @@ pub fn tolerance_for_bits(values: &[f32], width: usize, bits: u32) -> f64 {
 
 /// Fits a grid to finite `numbers`. With a tolerance of zero, every bit of them is kept.
 pub(crate) fn fit(numbers: &[f32], width: usize, tolerance: f64, style: Style) -> Fit {
-    let whole = fit_scale(numbers, tolerance, style);
-    let mut best = Fit { grid: Grid::cubic(whole.0.clone()), native: whole.1 };
+    let (scale, native) = fit_scale(numbers, tolerance, style);
+    if !native
+        && width > 1
+        && let Some(grid) = earlier_grid(numbers, width, tolerance, &scale, style)
+    {
+        return Fit { grid, native: true };
+    }
+    let mut best = Fit { grid: Grid::cubic(scale.clone()), native };
     if width == 1 || numbers.len() < 8 * width {
         return best;
     }
@@ -55,20 +64,69 @@ pub(crate) fn fit(numbers: &[f32], width: usize, tolerance: f64, style: Style) -
     let mut saved = -HEADER_BITS;
     for axis in 0..width {
         let column: Vec<f32> = numbers.iter().skip(axis).step_by(width).copied().collect();
-        let own = native_scale(&column, tolerance, whole.0.spacing(0.0));
-        let gain = own.as_ref().map_or(0.0, |own| gain(&column, &whole.0, own));
+        let own = native_scale(&column, tolerance, scale.spacing(0.0));
+        let gain = own.as_ref().map_or(0.0, |own| gain(&column, &scale, own));
         match own {
             Some(own) if gain > HEADER_BITS => {
                 uneven.grid.0[axis] = own;
                 saved += gain - HEADER_BITS;
             }
-            _ => uneven.native &= whole.1,
+            _ => uneven.native &= native,
         }
     }
     if saved > 0.0 {
         best = uneven;
     }
     best
+}
+
+/// `grid`, and those that an earlier encode may have chosen in its place.
+pub(crate) fn with_nearby_steps(grid: &Grid) -> [Grid; 3] {
+    NEARBY_STEPS.map(|by| Grid(grid.0.each_ref().map(|scale| with_step_changed(scale, by))))
+}
+
+/// The numbers that have too few decimals to be rounded to `grid`.
+pub(crate) fn short_numbers(grid: &Grid) -> Grid {
+    let exponent = |scale: &Scale| (scale.spacing(0.0) / OWN_GRID_BONUS).log10().ceil() as i32;
+    Grid(grid.0.each_ref().map(|scale| Scale::plain(10, exponent(scale), 1)))
+}
+
+fn with_step_changed(scale: &Scale, by: i32) -> Scale {
+    let step = scale.step.saturating_add_signed(by).max(1);
+    Scale::new(scale.radix, scale.exponent, step, scale.digits, scale.signed_zero)
+}
+
+/// The grid of an earlier encode that rounded some axes and kept others as they were, or that
+/// moved a shape into place by an offset. `rounding` is the scale that would be chosen afresh.
+fn earlier_grid(
+    numbers: &[f32],
+    width: usize,
+    tolerance: f64,
+    rounding: &Scale,
+    style: Style,
+) -> Option<Grid> {
+    let column = |axis: usize| numbers.iter().skip(axis).step_by(width).copied();
+    let units = Scale::plain(rounding.radix, rounding.exponent, 1);
+    let is_shifted = |by: i32| {
+        let step = i64::from(with_step_changed(rounding, by).step);
+        (0..width).all(|axis| {
+            let mut phases = column(axis).map(|value| units.index(value.into()).rem_euclid(step));
+            phases.next().is_some_and(|first| phases.all(|phase| phase == first))
+        })
+    };
+    // A shape's step is one unit finer than its mesh's would be.
+    if rounding.step >= 10
+        && NEARBY_STEPS.iter().any(|by| is_shifted(by - 1))
+        && holds(&units, numbers, tolerance * NOISE)
+    {
+        return Some(Grid::cubic(units));
+    }
+    let mut grid = Grid::cubic(rounding.clone());
+    for axis in 0..width {
+        let (scale, native) = fit_scale(&column(axis).collect::<Vec<_>>(), tolerance, style);
+        grid.0[axis] = native.then_some(scale)?;
+    }
+    Some(grid).filter(|grid| grid.0[..width].iter().any(|scale| scale.step >= 10))
 }
 
 /// Whether snapping to `grid` keeps every number within `tolerance`.
@@ -112,18 +170,16 @@ fn fit_scale(values: &[f32], tolerance: f64, style: Style) -> (Scale, bool) {
         return (exact_scale(values, tolerance == 0.0), true);
     };
     let finest = rounding.spacing(0.0) / OWN_GRID_BONUS;
-    // An earlier encode may have chosen a neighbouring step, from a slightly different size.
-    let earlier = [0, -1, 1].map(|by| {
-        Scale::plain(
-            rounding.radix,
-            rounding.exponent,
-            rounding.step.saturating_add_signed(by).max(1),
-        )
-    });
+    let earlier = NEARBY_STEPS.map(|by| with_step_changed(&rounding, by));
     let bytes =
         (style == Style::Fraction && finest < 1.0 / 255.0).then(|| Scale::plain(255, -1, 1));
     let native = native_scale(values, tolerance, finest).or_else(|| {
-        earlier.into_iter().chain(bytes).find(|scale| holds(scale, values, tolerance * NOISE))
+        let is_held = |scale: &Scale| holds(scale, values, tolerance * NOISE);
+        let growing = |scale: &Scale| {
+            fewest_digits(scale.clone(), values, tolerance * NOISE, tolerance * NOISE)
+        };
+        (earlier.iter().cloned().chain(bytes).find(is_held))
+            .or_else(|| earlier.iter().map(growing).find(is_held))
     });
     let much_finer = rounding.spacing(0.0) / EARLIER_GRID_BONUS;
     let native = native

@@ -7,12 +7,14 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::fit::{self, Style};
+use super::fit::{self, Fit, Style};
 use super::{Grid, Quantized, bits_of, vectors};
 
 /// About what a further grid costs in a header, and then for each point to name its grid.
 const GRID_BITS: f64 = 22.0;
 const NAMING_BITS: f64 = 0.7;
+/// So many points of a cloud may lie on no grid that is known, and it still counts as coded before.
+const FEW_LOOSE: usize = 2;
 
 /// The points of one mesh.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +31,10 @@ impl Cloud<'_> {
     /// Points that are not finite stay text too.
     pub(crate) fn is_coded(&self) -> bool {
         !self.plain && self.points.iter().all(|number| number.is_finite())
+    }
+
+    fn fit(&self, numbers: &[f32]) -> Fit {
+        fit::fit(numbers, 3, self.tolerance, Style::Decimal)
     }
 }
 
@@ -55,57 +61,166 @@ impl PointPlan {
 struct Site {
     first_cloud: usize,
     shared: bool,
-    /// Whether a plain cloud has this point.
+    /// The smallest tolerance among the clouds that have this point.
+    strictest: f64,
+    /// Whether the point may not move, mostly because a plain cloud has it.
     pinned: bool,
     /// The cloud whose grid the point goes on.
     settled_by: Option<usize>,
 }
 
+/// What a point's digits tell of an earlier encode.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Trace {
+    /// No encode would have left it so.
+    None,
+    /// It has so few digits that an encode would have kept it.
+    Short,
+    /// Each coordinate is short or a multiple of the step, and not all are short.
+    Rounded,
+}
+
 /// Plans every cloud of one coordinate frame. The plan of a plain cloud is empty.
 pub fn plan_points(clouds: &[Cloud]) -> Vec<PointPlan> {
-    let fit_of = |cloud: &Cloud| {
-        cloud.is_coded().then(|| fit::fit(cloud.points, 3, cloud.tolerance, Style::Decimal))
-    };
-    let mut fits: Vec<_> = clouds.iter().map(fit_of).collect();
-    let (mut sites, site_of) = find_sites(clouds);
+    let fit_of = |cloud: &Cloud| cloud.is_coded().then(|| cloud.fit(cloud.points));
+    let (sites, site_of) = find_sites(clouds);
+    let mut frame = Frame { clouds, fits: clouds.iter().map(fit_of).collect(), sites, site_of };
 
-    let mut turns: Vec<usize> = (0..clouds.len()).filter(|&at| fits[at].is_some()).collect();
-    let demand = |at: usize| {
-        (fits[at].as_ref().is_some_and(|fit| !fit.native), clouds[at].tolerance.to_bits())
-    };
-    turns.sort_by_key(|&at| demand(at));
+    let mut turns: Vec<usize> = (0..clouds.len()).filter(|&at| frame.fits[at].is_some()).collect();
+    turns.sort_by_key(|&at| (!frame.is_native(at), clouds[at].tolerance.to_bits()));
+    let (native, rounded): (Vec<_>, Vec<_>) =
+        turns.into_iter().partition(|&at| frame.is_native(at));
 
     let mut plans = vec![PointPlan::default(); clouds.len()];
-    for at in turns {
-        let cloud = &clouds[at];
-        let grid_of = |other: usize| fits[other].as_ref().map(|fit| &fit.grid);
-        let mut settlers: Vec<usize> =
-            site_of[at].iter().filter_map(|&site| sites[site as usize].settled_by).collect();
-        settlers.sort_unstable();
-        settlers.dedup();
-        if let Some(fit) = fits[at].as_ref().filter(|fit| !fit.native && !settlers.is_empty()) {
-            let is_own = site_of[at].iter().map(|&site| sites[site as usize].settled_by.is_none());
-            let others = settlers.iter().filter_map(|&other| grid_of(other));
-            let grid = earlier_grid(cloud, is_own)
-                .or_else(|| grid_to_adopt(cloud, &fit.grid, others).cloned());
-            if let Some(grid) = grid {
-                fits[at] = Some(fit::Fit { grid, native: false });
+    for at in native {
+        plans[at] = frame.settle(at);
+    }
+    let traces = frame.traces(&rounded);
+    let unknown: Vec<_> = rounded.iter().map(|&at| !frame.keep_earlier(at, &traces)).collect();
+    for (at, is_unknown) in rounded.into_iter().zip(unknown) {
+        if is_unknown && let Some(grid) = frame.better_grid(at) {
+            frame.fits[at] = Some(Fit { grid, native: false });
+        }
+        plans[at] = frame.settle(at);
+    }
+    plans
+}
+
+/// The clouds of one coordinate frame while they take their turns.
+struct Frame<'a> {
+    clouds: &'a [Cloud<'a>],
+    /// The grid of each cloud that is coded.
+    fits: Vec<Option<Fit>>,
+    sites: Vec<Site>,
+    /// The site of each point of each cloud. Empty for a cloud that is alone.
+    site_of: Vec<Vec<u32>>,
+}
+
+impl Frame<'_> {
+    fn is_native(&self, at: usize) -> bool {
+        self.fits[at].as_ref().is_some_and(|fit| fit.native)
+    }
+
+    fn grid(&self, at: usize) -> Option<&Grid> {
+        self.fits[at].as_ref().map(|fit| &fit.grid)
+    }
+
+    /// The points of a cloud, each with its site.
+    fn points(&self, at: usize) -> impl Iterator<Item = (DVec3, &Site)> {
+        let sites = self.site_of[at].iter().map(|&site| &self.sites[site as usize]);
+        vectors(self.clouds[at].points, 3).zip(sites)
+    }
+
+    /// The grid that some of a cloud's points are on, if it will do for all of them.
+    fn grid_of_some(&self, at: usize, is_among: impl Fn(&Site) -> bool) -> Option<Grid> {
+        let cloud = &self.clouds[at];
+        let some = self.points(at).filter(|(_, site)| is_among(site));
+        let numbers: Vec<f32> = some.flat_map(|(point, _)| point.as_vec3().to_array()).collect();
+        if numbers.is_empty() || numbers.len() == cloud.points.len() {
+            return None;
+        }
+        let fit = cloud.fit(&numbers);
+        (fit.native && fit::grid_holds(&fit.grid, cloud.points, cloud.tolerance))
+            .then_some(fit.grid)
+    }
+
+    /// For each site, whether one of the `rounded` clouds may have put it there in an earlier encode.
+    fn traces(&self, rounded: &[usize]) -> Vec<Trace> {
+        let mut traces = vec![Trace::None; self.sites.len()];
+        for &at in rounded {
+            let Some(own) = self.grid(at) else { continue };
+            let (grids, short) = (fit::with_nearby_steps(own), fit::short_numbers(own));
+            for (point, &site) in vectors(self.clouds[at].points, 3).zip(&self.site_of[at]) {
+                let axes_on = |grid: &Grid| grid.snap(point).as_vec3().cmpeq(point.as_vec3());
+                let is_short = axes_on(&short);
+                let trace = if is_short.all() {
+                    Trace::Short
+                } else if grids.iter().any(|grid| (axes_on(grid) | is_short).all()) {
+                    Trace::Rounded
+                } else {
+                    continue;
+                };
+                traces[site as usize] = traces[site as usize].max(trace);
             }
         }
-        let Some(fit) = &fits[at] else { continue };
+        traces
+    }
 
+    /// An earlier encode leaves a cloud on a patchwork of its own grid and its neighbours'. If this
+    /// cloud looks like that, pins its points, gives it the grid that has most of them, and says so.
+    fn keep_earlier(&mut self, at: usize, traces: &[Trace]) -> bool {
+        let (cloud, sites) = (&self.clouds[at], &self.site_of[at]);
+        let is_shared = self.points(at).any(|(_, site)| site.shared);
+        let on_grids =
+            sites.iter().filter(|&&site| traces[site as usize] == Trace::Rounded).count();
+        let is_loose = |&&site: &&u32| {
+            let Site { pinned, settled_by, .. } = self.sites[site as usize];
+            traces[site as usize] == Trace::None && !pinned && settled_by.is_none()
+        };
+        let loose = sites.iter().filter(is_loose).count();
+        let Some(own) =
+            self.grid(at).filter(|_| is_shared && on_grids > loose && loose <= FEW_LOOSE)
+        else {
+            return false;
+        };
+        let held =
+            |grid: &Grid| vectors(cloud.points, 3).filter(|&point| lies_on(grid, point)).count();
+        let grid = fit::with_nearby_steps(own).into_iter().rev().max_by_key(held);
+        self.fits[at] = grid.map(|grid| Fit { grid, native: false });
+        for &site in sites {
+            let site = &mut self.sites[site as usize];
+            site.pinned |= site.settled_by.is_none();
+        }
+        true
+    }
+
+    /// A grid that suits a cloud better than its own, now that others have settled some points.
+    fn better_grid(&self, at: usize) -> Option<Grid> {
+        let (cloud, own) = (&self.clouds[at], self.grid(at)?);
+        let mut settlers: Vec<_> =
+            self.points(at).filter_map(|(_, site)| site.settled_by).collect();
+        settlers.sort_unstable();
+        settlers.dedup();
+        let others = settlers.iter().filter_map(|&other| self.grid(other));
+        self.grid_of_some(at, |site| site.settled_by.is_none() && !site.pinned)
+            .or_else(|| grid_to_adopt(cloud, own, others).cloned())
+    }
+
+    /// Puts a cloud's points on its grid, or on that of the cloud that settled them.
+    fn settle(&mut self, at: usize) -> PointPlan {
+        let cloud = &self.clouds[at];
+        let Some(fit) = &self.fits[at] else {
+            return PointPlan::default();
+        };
         let mut points = Quantized::on(fit.grid.clone(), cloud.points, 3);
         let mut pinned = Vec::new();
-        for ((number, &site), point) in site_of[at].iter().enumerate().zip(vectors(cloud.points, 3))
+        for (number, (point, &site)) in vectors(cloud.points, 3).zip(&self.site_of[at]).enumerate()
         {
-            let site = &mut sites[site as usize];
+            let (site, snapped) = (&mut self.sites[site as usize], points.values[number].as_vec3());
             if site.pinned {
-                if points.values[number].as_vec3() != point.as_vec3() {
-                    pinned.push((number, point));
-                }
-            } else if let Some(settler) = fits[*site.settled_by.get_or_insert(at)].as_ref()
-                && site.settled_by != Some(at)
-                && settler.grid.snap(point).as_vec3() != points.values[number].as_vec3()
+                pinned.extend((snapped != point.as_vec3()).then_some((number, point)));
+            } else if let Some(settler) = &self.fits[*site.settled_by.get_or_insert(at)]
+                && settler.grid.snap(point).as_vec3() != snapped
             {
                 move_to_grid(&mut points, number, point, &settler.grid);
             }
@@ -114,20 +229,19 @@ pub fn plan_points(clouds: &[Cloud]) -> Vec<PointPlan> {
             let numbers: Vec<f32> =
                 pinned.iter().flat_map(|(_, point)| point.as_vec3().to_array()).collect();
             let exact = Grid::cubic(fit::exact_scale(&numbers, false));
-            pinned
-                .into_iter()
-                .for_each(|(number, point)| move_to_grid(&mut points, number, point, &exact));
+            for (number, point) in pinned {
+                move_to_grid(&mut points, number, point, &exact);
+            }
         }
-        let touches_others = site_of[at].iter().any(|&site| sites[site as usize].shared);
-        plans[at] = PointPlan {
+        merge_grids(&mut points);
+        PointPlan {
             points,
             tolerance: cloud.tolerance,
             offset: None,
             native: fit.native,
-            touches_others,
-        };
+            touches_others: self.points(at).any(|(_, site)| site.shared),
+        }
     }
-    plans
 }
 
 /// Numbers the distinct places; returns them, and the place of each cloud's points.
@@ -146,40 +260,27 @@ fn find_sites(clouds: &[Cloud]) -> (Vec<Site>, Vec<Vec<u32>>) {
                 sites.push(Site {
                     first_cloud: at,
                     shared: false,
+                    strictest: cloud.tolerance,
                     pinned: false,
                     settled_by: None,
                 });
             }
             let site = &mut sites[number as usize];
             site.shared |= site.first_cloud != at;
+            site.strictest = site.strictest.min(cloud.tolerance);
             site.pinned |= pins;
             number
         };
         site_of.push(vectors(cloud.points, 3).map(visit).collect());
     }
     // A grid that a cloud is already on may still drop noise that a far smaller cloud must keep.
-    let mut strictest = vec![f64::MAX; sites.len()];
     for (cloud, site_of) in clouds.iter().zip(&site_of) {
-        site_of.iter().for_each(|&site| {
-            strictest[site as usize] = strictest[site as usize].min(cloud.tolerance)
-        });
-    }
-    for (cloud, site_of) in clouds.iter().zip(&site_of) {
-        site_of.iter().for_each(|&site| {
-            sites[site as usize].pinned |= strictest[site as usize] < cloud.tolerance * fit::NOISE
-        });
+        for &site in site_of {
+            let site = &mut sites[site as usize];
+            site.pinned |= site.strictest < cloud.tolerance * fit::NOISE;
+        }
     }
     (sites, site_of)
-}
-
-/// The grid that a cloud's own points are on, if an earlier encode left the rest on other grids.
-fn earlier_grid(cloud: &Cloud, is_own: impl Iterator<Item = bool>) -> Option<Grid> {
-    let own = cloud.points.chunks(3).zip(is_own).filter(|&(_, is_own)| is_own);
-    let own: Vec<f32> = own.flat_map(|(point, _)| point).copied().collect();
-    let fit = fit::fit(&own, 3, cloud.tolerance, Style::Decimal);
-    let is_usable =
-        fit.native && !own.is_empty() && fit::grid_holds(&fit.grid, cloud.points, cloud.tolerance);
-    is_usable.then_some(fit.grid)
 }
 
 /// A small mesh is better off wholly on a neighbour's finer grid than on two.
@@ -188,19 +289,45 @@ fn grid_to_adopt<'a>(
     own: &Grid,
     others: impl Iterator<Item = &'a Grid>,
 ) -> Option<&'a Grid> {
-    let count = (cloud.points.len() / 3) as f64;
-    let loss = |other: &Grid| {
-        (0..3)
-            .map(|axis| (own.0[axis].spacing(0.0) / other.0[axis].spacing(0.0)).log2())
-            .sum::<f64>()
-    };
-    // Its shared points go on a finer grid either way, and are taken to be half of them.
-    let affordable = others.filter(|other| {
-        loss(other) >= 0.0 && 0.5 * count * loss(other) < GRID_BITS + count * NAMING_BITS
-    });
-    affordable
-        .min_by(|a, b| loss(a).total_cmp(&loss(b)))
+    others
+        .filter(|other| loss(own, other) >= 0.0 && is_affordable(cloud, own, other))
+        .min_by(|a, b| loss(own, a).total_cmp(&loss(own, b)))
         .filter(|other| fit::grid_holds(other, cloud.points, cloud.tolerance))
+}
+
+fn lies_on(grid: &Grid, point: DVec3) -> bool {
+    grid.snap(point).as_vec3() == point.as_vec3()
+}
+
+/// The bits that a point costs more on `other` than on `own`.
+fn loss(own: &Grid, other: &Grid) -> f64 {
+    (0..3).map(|axis| (own.0[axis].spacing(0.0) / other.0[axis].spacing(0.0)).log2()).sum()
+}
+
+/// Whether one grid, `other`, costs less than two. The shared points go on a finer grid either
+/// way, and are taken to be half of all.
+fn is_affordable(cloud: &Cloud, own: &Grid, other: &Grid) -> bool {
+    let count = (cloud.points.len() / 3) as f64;
+    0.5 * count * loss(own, other) < GRID_BITS + count * NAMING_BITS
+}
+
+/// Puts points that lie on several grids on one that has them all, if that costs little. Only a
+/// mesh on one grid can share its string with its copies.
+fn merge_grids(points: &mut Quantized) {
+    let [own, _, ..] = &points.grids[..] else { return };
+    let numbers: Vec<f32> =
+        points.values.iter().flat_map(|point| point.as_vec3().to_array()).collect();
+    let merged = Grid::cubic(fit::exact_scale(&numbers, false));
+    // A neighbour's coarser grid saves nothing among points that are predicted on a finer one.
+    let losses: Vec<_> = points
+        .grids
+        .iter()
+        .map(|grid| loss(grid, &merged).min(loss(own, &merged)).max(0.0))
+        .collect();
+    let bits: f64 = points.grid_of.iter().map(|&grid| losses[grid as usize] - NAMING_BITS).sum();
+    if bits < GRID_BITS * (points.grids.len() - 1) as f64 {
+        *points = Quantized::on(merged, &numbers, 3);
+    }
 }
 
 fn move_to_grid(points: &mut Quantized, number: usize, point: DVec3, grid: &Grid) {
