@@ -185,16 +185,16 @@ impl Precision {
         options.tolerance = self.tolerance;
         options.motion_tolerance = self.motion_tolerance;
         options.angle = self.angle;
-        options.texcoord_bits = self.texcoord_bits;
-        options.normal_bits = self.normal_bits;
-        options.color_bits = self.color_bits;
+        options.texcoord_bits = self.texcoord_bits.unwrap_or(options.texcoord_bits);
+        options.normal_bits = self.normal_bits.unwrap_or(options.normal_bits);
+        options.color_bits = self.color_bits.unwrap_or(options.color_bits);
         options.lossless = self.lossless;
         options.keep_order = self.keep_order;
         options.minify = self.minify;
         options.limits = limits;
         match options.validate() {
             Ok(()) => Ok(options),
-            Err(Error::Option { name, message }) => {
+            Err(Error::Option { name, message, .. }) => {
                 Err(Usage(format!("--{} {message}", name.replace('_', "-"))))
             }
             Err(other) => Err(Usage(other.to_string())),

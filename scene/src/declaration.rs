@@ -129,30 +129,49 @@ fn is_marked(url: &[u8]) -> bool {
 /// Whether encode wrote this declaration, or it is another writer's of the word style.
 pub(crate) fn is_ours(proto: Proto<'_>) -> bool {
     NodeType::from_coded_name(proto.name()).is_some_and(|row| {
-        if proto.is_extern() {
-            proto.urls().any(is_marked) || words::declares_words(proto, row)
-        } else {
-            helper_of(proto).is_some()
-        }
+        is_marked_as_ours(proto) || proto.is_extern() && words::declares_words(proto, row)
     })
 }
 
-/// The row of a Coded node: one that we declared, or one pasted in without a declaration.
-pub(crate) fn coded_type(node: Node<'_>) -> Option<&'static NodeType> {
-    NodeType::from_coded_name(node.type_name()).filter(|row| {
-        node.proto().map_or_else(
-            || node.field(DATA.name).is_some() || words::is_in_words(node, row),
-            is_ours,
-        )
+/// Whether this declares a Coded type that only a later release has.
+pub(crate) fn is_of_later_release(proto: Proto<'_>) -> bool {
+    let plain_name = proto.name().strip_prefix(PREFIX.as_bytes());
+    plain_name.is_some_and(|name| NodeType::from_name(name).is_none()) && is_marked_as_ours(proto)
+}
+
+fn is_marked_as_ours(proto: Proto<'_>) -> bool {
+    if proto.is_extern() { proto.urls().any(is_marked) } else { helper_of(proto).is_some() }
+}
+
+/// The Coded nodes in file order: those that we declared, and those pasted in without a declaration.
+pub(crate) fn coded_nodes<'d>(
+    document: &'d Document<'d>,
+) -> impl Iterator<Item = (Node<'d>, &'static NodeType)> {
+    let ours: Vec<bool> = document.protos().map(is_ours).collect();
+    document.nodes().filter_map(move |node| {
+        let row = NodeType::from_coded_name(node.type_name())?;
+        let is_coded = match node.proto() {
+            Some(proto) => ours[proto.id().index()],
+            None => node.field(DATA.name).is_some() || words::is_in_words(node),
+        };
+        is_coded.then_some((node, row))
     })
 }
 
-/// Whether a node is a Coded node in the word style.
-pub(crate) fn is_in_words(node: Node<'_>) -> bool {
-    coded_type(node).is_some_and(|row| words::is_in_words(node, row))
+/// Whether a viewer could not read some Coded node, for want of a declaration with all its fields.
+pub(crate) fn lacks_declarations(document: &Document<'_>) -> bool {
+    coded_nodes(document).any(|(node, row)| {
+        let is_declared = |proto: Proto<'_>, name: &[u8]| {
+            let member = row.member(name).map(|member| row.interface[member].name);
+            proto.field(name).or_else(|| proto.field(member?)).is_some()
+        };
+        !node
+            .proto()
+            .is_some_and(|proto| node.fields().all(|field| is_declared(proto, field.name())))
+    })
 }
 
 /// Whether decoding would change the scene.
 pub(crate) fn is_coded(document: &Document<'_>) -> bool {
-    document.protos().any(is_ours) || document.nodes().any(|node| coded_type(node).is_some())
+    document.protos().any(is_ours) || coded_nodes(document).next().is_some()
 }

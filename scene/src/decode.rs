@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 use vrmlcode_vrml::{self as vrml, Document, Edits, Field, Node, NodeId, Span, ValueKind};
 
-use crate::declaration::{coded_type, is_in_words, is_ours};
+use crate::declaration::{coded_nodes, is_ours};
 use crate::decoder::remove_helpers;
 use crate::nodes::{Code, DATA, Decoded, NodeType, OFFSET, PREFIX, Slot, is_blank, words};
 use crate::place::Locator;
@@ -44,7 +44,7 @@ pub struct DecodedArray {
     pub values: Values,
 }
 
-/// The numbers of an array, flat.
+/// The numbers of an array, flat. VRML has no third kind, so this will not grow.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Values {
     /// Points, attributes, keys or key values.
@@ -56,22 +56,35 @@ pub enum Values {
 /// Turns a coded scene into plain VRML97. A scene without Coded nodes comes back as it is.
 ///
 /// The input may be gzipped or in UTF-16; the output is neither.
+///
+/// # Errors
+/// If the input is not VRML97, passes the default [`Limits`], or has a Coded node that is damaged
+/// or from a later release.
 pub fn decode(input: &[u8]) -> Result<Vec<u8>, Error> {
     decode_with(input, &Limits::default())
 }
 
 /// [`decode`] within other limits.
+///
+/// # Errors
+/// As for [`decode`].
 pub fn decode_with(input: &[u8], limits: &Limits) -> Result<Vec<u8>, Error> {
     let text = input::read(input, limits)?.text;
     decode_document(&input::parse(&text, limits)?)
 }
 
 /// Decodes the arrays of every Coded node, in file order, without printing them.
+///
+/// # Errors
+/// As for [`decode`], except that the text around a string is not examined.
 pub fn decode_nodes(input: &[u8]) -> Result<Vec<DecodedNode>, Error> {
     decode_nodes_with(input, &Limits::default())
 }
 
 /// [`decode_nodes`] within other limits.
+///
+/// # Errors
+/// As for [`decode_nodes`].
 pub fn decode_nodes_with(input: &[u8], limits: &Limits) -> Result<Vec<DecodedNode>, Error> {
     let text = input::read(input, limits)?.text;
     let document = input::parse(&text, limits)?;
@@ -113,13 +126,11 @@ pub(crate) fn each_decoded<T: Send>(
     document: &Document<'_>,
     consume: impl Fn(Node<'_>, Decoded) -> Result<T, String> + Sync,
 ) -> Vec<(NodeId, Result<T, String>)> {
-    let coded: Vec<_> =
-        document.nodes().filter_map(|node| Some((node.id(), coded_type(node)?))).collect();
+    let coded: Vec<_> = coded_nodes(document).collect();
     coded
         .into_par_iter()
-        .map(|(id, row)| {
-            let node = document.node(id);
-            (id, decode_node(node, row).and_then(|decoded| consume(node, decoded)))
+        .map(|(node, row)| {
+            (node.id(), decode_node(node, row).and_then(|decoded| consume(node, decoded)))
         })
         .collect()
 }
@@ -139,21 +150,18 @@ fn all_or_first_error<T>(
 }
 
 fn decode_node(node: Node<'_>, row: &NodeType) -> Result<Decoded, String> {
-    if words::is_in_words(node, row) {
+    if words::is_in_words(node) {
         return words::decode(node, row);
     }
     let data = data_string(node).ok_or("it has no data string")?;
-    let offset = match node.field(OFFSET.name).filter(|field| !is_blank(Some(*field))) {
-        Some(field) => Some(
-            field
-                .ints()
-                .ok()
-                .and_then(|ints| ints.try_into().ok())
-                .ok_or("its offset is not three integers")?,
-        ),
-        None => None,
-    };
-    (row.decode)(&Code { data: &data, offset }).map_err(|error| error.to_string())
+    (row.decode)(&Code { data: &data, offset: offset(node)? }).map_err(|error| error.to_string())
+}
+
+/// A Coded node's offset, if it has one.
+pub(crate) fn offset(node: Node<'_>) -> Result<Option<[i32; 3]>, &'static str> {
+    let field = node.field(OFFSET.name).filter(|field| !is_blank(Some(*field)));
+    let read = |field: Field<'_>| field.ints().ok()?.try_into().ok();
+    field.map(|field| read(field).ok_or("its offset is not three integers")).transpose()
 }
 
 /// A Coded node's string, without any white space that an editor wrapped it with.
@@ -185,7 +193,7 @@ pub(crate) fn restore_node(
     let type_start = node.type_span().start as usize;
     edits.delete(Span::new(type_start, type_start + PREFIX.len()));
 
-    if is_in_words(node) {
+    if words::is_in_words(node) {
         words::restore(&mut edits, document.source(), node, arrays);
         return Ok(edits);
     }

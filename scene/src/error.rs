@@ -3,7 +3,7 @@
 
 use vrmlcode_vrml::ErrorKind;
 
-use crate::{Limit, Place};
+use crate::{Limit, Place, SyntaxError};
 
 /// Why a scene could not be encoded, decoded or verified.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -11,10 +11,20 @@ use crate::{Limit, Place};
 pub enum Error {
     /// The text is not VRML97. The inner error has the line, the column and an excerpt.
     #[error(transparent)]
-    Syntax(#[from] vrmlcode_vrml::Error),
+    Syntax(#[from] SyntaxError),
     /// The input starts like a gzip file but cannot be unpacked.
     #[error("the gzip data is damaged or cut short: {0}")]
     Gzip(String),
+    /// The input unpacks to more gzip data.
+    #[error("the file was gzipped twice; unpack it once first")]
+    PackedTwice,
+    /// There is no room for the unpacked text, although it is within the limit.
+    #[error("there is not enough memory to unpack {bytes} bytes")]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The size of the text.
+        bytes: u64,
+    },
     /// The input unpacks to more than [`Limits::max_unpacked`](crate::Limits::max_unpacked).
     #[error("the gzip data unpacks to more than the limit of {limit} bytes")]
     #[non_exhaustive]
@@ -38,14 +48,25 @@ pub enum Error {
     },
     /// A field of [`Options`](crate::Options) is out of its range.
     #[error("{name} {message}")]
+    #[non_exhaustive]
     Option {
         /// The field's name.
         name: &'static str,
         /// What is wrong with its value.
         message: String,
     },
-    /// A Coded node cannot be decoded.
+    /// A Coded node is of a type or format that only a later release reads.
     #[error("line {}, column {}: cannot decode {}: {cause}", place.line, place.column, place.node())]
+    #[non_exhaustive]
+    TooNew {
+        /// The node.
+        place: Place,
+        /// What is new about it.
+        cause: String,
+    },
+    /// A Coded node was changed or cut, so that it cannot be decoded.
+    #[error("line {}, column {}: cannot decode {}: {cause}", place.line, place.column, place.node())]
+    #[non_exhaustive]
     Damaged {
         /// The node.
         place: Place,
@@ -59,10 +80,10 @@ impl Error {
     pub fn position(&self) -> Option<(usize, usize)> {
         match self {
             Self::Syntax(error) => Some((error.line(), error.column())),
-            Self::Damaged { place, .. } | Self::TooManyNumbers { place, .. } => {
-                Some((place.line, place.column))
-            }
-            Self::Gzip(_) | Self::TooLarge { .. } | Self::Option { .. } => None,
+            Self::Damaged { place, .. }
+            | Self::TooNew { place, .. }
+            | Self::TooManyNumbers { place, .. } => Some((place.line, place.column)),
+            _ => None,
         }
     }
 

@@ -41,13 +41,13 @@ pub fn gzip(text: &[u8]) -> Vec<u8> {
     encoder.write_all(text).and_then(|()| encoder.finish()).expect("writing to memory cannot fail")
 }
 
-/// The length of [`gzip`]'s output. Slow on large texts: see [`estimate_gzip_size`].
+/// The length of [`gzip`]'s output.
 pub fn gzip_size(text: &[u8]) -> usize {
     gzip(text).len()
 }
 
 /// The size of `text` after gzip: exact up to 256 KiB, and sampled in constant time above.
-pub fn estimate_gzip_size(text: &[u8]) -> GzipSize {
+pub(crate) fn estimate_gzip_size(text: &[u8]) -> GzipSize {
     if text.len() <= EXACT_LIMIT {
         return GzipSize::measure(text);
     }

@@ -2,18 +2,23 @@
 //! since gzipped scenes are commonly named `.wrl`.
 
 use std::borrow::Cow;
-use std::io::Read;
+use std::io::{self, BufReader, Read, Write};
 
 use flate2::bufread::GzDecoder;
-
+use vrmlcode_codec::{self as codec, DecodeError};
 use vrmlcode_vrml::{self as vrml, Document};
 
+use crate::declaration::{coded_nodes, is_of_later_release};
+use crate::decode::data_string;
 use crate::limits::check_numbers;
+use crate::place::Locator;
 use crate::{Error, Limits};
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
-/// Unpacked text grows by at least this many bytes at a time.
-const LEAST_GROWTH: u64 = 64 << 10;
+/// Up to this many bytes are unpacked before it is known how many there are.
+const UNMEASURED: u64 = 64 << 20;
+/// How much is unpacked at a time.
+const CHUNK: usize = 32 << 10;
 
 /// A scene's text, and how it arrived.
 pub(crate) struct Input<'a> {
@@ -22,11 +27,14 @@ pub(crate) struct Input<'a> {
 }
 
 /// Whether `input` starts like a gzip file.
-pub fn is_gzip(input: &[u8]) -> bool {
+fn is_gzip(input: &[u8]) -> bool {
     input.starts_with(&GZIP_MAGIC)
 }
 
 /// The text of a scene: gzip is unpacked and UTF-16 becomes UTF-8. Anything else is borrowed.
+///
+/// # Errors
+/// If the gzip data or the UTF-16 is damaged, or the text passes [`Limits::max_unpacked`].
 pub fn unpack<'a>(input: &'a [u8], limits: &Limits) -> Result<Cow<'a, [u8]>, Error> {
     Ok(read(input, limits)?.text)
 }
@@ -34,8 +42,27 @@ pub fn unpack<'a>(input: &'a [u8], limits: &Limits) -> Result<Cow<'a, [u8]>, Err
 /// Parses the caller's scene, and checks it against `limits`.
 pub(crate) fn parse<'a>(text: &'a [u8], limits: &Limits) -> Result<Document<'a>, Error> {
     let document = parse_to_depth(text, limits.max_depth)?;
+    refuse_later_releases(&document)?;
     check_numbers(&document, limits.max_numbers)?;
     Ok(document)
+}
+
+/// Fails at the first node whose type or format only a later release has.
+fn refuse_later_releases(document: &Document<'_>) -> Result<(), Error> {
+    let is_later: Vec<bool> = document.protos().map(is_of_later_release).collect();
+    let of_later_type = document
+        .nodes()
+        .find(|node| node.proto().is_some_and(|proto| is_later[proto.id().index()]))
+        .map(|node| (node, "its type is from a newer release; upgrade this decoder".to_owned()));
+    let in_later_format = || {
+        coded_nodes(document).find_map(|(node, _)| match codec::stated_size(&data_string(node)?) {
+            Err(error @ DecodeError::NewerFormat(_)) => Some((node, error.to_string())),
+            _ => None,
+        })
+    };
+    of_later_type.or_else(in_later_format).map_or(Ok(()), |(node, cause)| {
+        Err(Error::TooNew { place: Locator::new(document).place(node), cause })
+    })
 }
 
 /// Parses text that was made from a checked scene. It may nest a little deeper than that did.
@@ -55,6 +82,9 @@ pub(crate) fn read<'a>(input: &'a [u8], limits: &Limits) -> Result<Input<'a>, Er
     } else {
         Cow::Borrowed(input)
     };
+    if is_gzip(&bytes) {
+        return Err(Error::PackedTwice);
+    }
     let converted = match vrml::to_utf8(&bytes)? {
         Cow::Owned(text) => Some(text),
         Cow::Borrowed(_) => None,
@@ -62,27 +92,33 @@ pub(crate) fn read<'a>(input: &'a [u8], limits: &Limits) -> Result<Input<'a>, Er
     Ok(Input { was_utf16: converted.is_some(), text: converted.map_or(bytes, Cow::Owned) })
 }
 
-/// Unpacks every member. Like gzip itself, it ignores padding after the last one.
-fn gunzip(mut input: &[u8], limit: u64) -> Result<Vec<u8>, Error> {
+/// Unpacks gzip data. A large text is measured first, so that refusing it takes little memory.
+fn gunzip(input: &[u8], limit: u64) -> Result<Vec<u8>, Error> {
     let mut text = Vec::new();
-    while is_gzip(input) {
-        let mut member = GzDecoder::new(&mut input);
-        loop {
-            let length = text.len() as u64;
-            let left = limit.checked_sub(length).ok_or(Error::TooLarge { limit })?;
-            // Left to itself, a vector would double just as it passes the limit.
-            if text.len() == text.capacity() {
-                let growth = length.max(LEAST_GROWTH);
-                text.reserve_exact(if left <= growth { left + 1 } else { growth } as usize);
-            }
-            let room = (text.capacity() - text.len()) as u64;
-            let read = (&mut member).take(room).read_to_end(&mut text);
-            if read.map_err(|error| Error::Gzip(error.to_string()))? == 0 {
-                break;
-            }
+    let unmeasured = limit.min(UNMEASURED);
+    if copy_members(input, unmeasured, &mut text)? > unmeasured {
+        text = Vec::new();
+        let length = copy_members(input, limit, &mut io::sink())?;
+        if length > limit {
+            return Err(Error::TooLarge { limit });
         }
+        text.try_reserve_exact(usize::try_from(length).unwrap_or(usize::MAX))
+            .map_err(|_| Error::OutOfMemory { bytes: length })?;
+        copy_members(input, limit, &mut text)?;
     }
     Ok(text)
+}
+
+/// Unpacks every member into `out`, but at most one byte more than `limit`, and counts the bytes.
+/// Like gzip itself, it ignores padding after the last member.
+fn copy_members(mut input: &[u8], limit: u64, out: &mut impl Write) -> Result<u64, Error> {
+    let mut length = 0;
+    while is_gzip(input) && length <= limit {
+        let member = GzDecoder::new(&mut input).take((limit - length).saturating_add(1));
+        length += io::copy(&mut BufReader::with_capacity(CHUNK, member), out)
+            .map_err(|error| Error::Gzip(error.to_string()))?;
+    }
+    Ok(length)
 }
 
 #[cfg(test)]
@@ -94,6 +130,20 @@ mod tests {
     fn members_are_joined_and_padding_is_ignored() {
         let packed = [gzip(b"Group "), gzip(b"{}"), vec![0; 9]].concat();
         assert_eq!(&*unpack(&packed, &Limits::default()).unwrap(), b"Group {}");
+    }
+
+    #[test]
+    fn a_scene_that_is_packed_twice_is_refused() {
+        let packed = gzip(&gzip(b"Group {}"));
+        assert!(matches!(unpack(&packed, &Limits::default()), Err(Error::PackedTwice)));
+    }
+
+    #[test]
+    fn a_large_text_is_measured_and_then_unpacked() {
+        let (mebibyte, length) = (gzip(&vec![b' '; 1 << 20]), UNMEASURED + (1 << 20));
+        let packed = mebibyte.repeat((length >> 20) as usize);
+        assert_eq!(gunzip(&packed, length).unwrap().len() as u64, length);
+        assert!(matches!(gunzip(&packed, length - 1), Err(Error::TooLarge { .. })));
     }
 
     #[test]

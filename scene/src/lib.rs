@@ -40,6 +40,7 @@ mod nodes;
 mod options;
 mod place;
 mod plan;
+mod rank;
 mod report;
 mod stats;
 mod verify;
@@ -50,11 +51,17 @@ pub use decode::{
 pub use decoder::{Decoder, decoder_text};
 pub use encode::{Encoded, encode};
 pub use error::Error;
-pub use gzip::{GzipSize, estimate_gzip_size, gzip, gzip_size};
-pub use input::{is_gzip, unpack};
+pub use gzip::{GzipSize, gzip, gzip_size};
+pub use input::unpack;
 pub use limits::{Limit, Limits};
 pub use options::{Options, Style};
 pub use place::Place;
 pub use report::{Note, PlainNode, Reason, Report, TypeCount};
 pub use stats::{Stats, stats};
 pub use verify::{MotionError, Rule, Verdict, Violation, WorstErrors, verify};
+pub use vrmlcode_vrml::Error as SyntaxError;
+
+/// Runs the examples of the manual's page on the library.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

@@ -4,8 +4,9 @@ use vrmlcode_codec as codec;
 use vrmlcode_vrml::{Document, Node};
 
 use crate::Error;
-use crate::declaration::{coded_type, is_in_words};
+use crate::declaration::coded_nodes;
 use crate::decode::data_string;
+use crate::nodes::words::is_in_words;
 use crate::place::Locator;
 
 /// Bounds on the input, far above real scenes. Lower them for scenes from strangers.
@@ -45,7 +46,7 @@ pub enum Limit {
 
 /// What the Coded nodes of a scene count against [`Limits::max_numbers`].
 pub(crate) fn count_numbers(document: &Document<'_>) -> u64 {
-    document.nodes().map(numbers_of).sum()
+    coded_nodes(document).map(|(node, _)| numbers_of(node)).sum()
 }
 
 /// Fails at the node with which the scene passes `limit` numbers.
@@ -55,7 +56,7 @@ pub(crate) fn check_numbers(document: &Document<'_>, limit: u64) -> Result<(), E
         numbers += numbers_of(*node);
         numbers > limit
     };
-    document.nodes().find(passes).map_or(Ok(()), |node| {
+    coded_nodes(document).map(|(node, _)| node).find(passes).map_or(Ok(()), |node| {
         let place = Locator::new(document).place(node);
         Err(Error::TooManyNumbers { place, numbers: count_numbers(document), limit })
     })
@@ -63,9 +64,7 @@ pub(crate) fn check_numbers(document: &Document<'_>, limit: u64) -> Result<(), E
 
 /// A damaged string counts nothing, as decoding will refuse it before any work.
 fn numbers_of(node: Node<'_>) -> u64 {
-    if coded_type(node).is_none() {
-        0
-    } else if is_in_words(node) {
+    if is_in_words(node) {
         u64::from(node.braces().end - node.braces().start)
     } else {
         data_string(node).and_then(|data| codec::stated_size(&data).ok()).unwrap_or(0)

@@ -46,12 +46,12 @@ pub struct Options {
     /// The largest error of a rotation key in degrees, however little it moves; 1 by default.
     pub angle: f64,
     /// Texture coordinates are within 2^-(n+1); 12 by default.
-    pub texcoord_bits: Option<u32>,
+    pub texcoord_bits: u32,
     /// Normals are within 0.25° × 2^(10-n); 10 by default.
-    pub normal_bits: Option<u32>,
+    pub normal_bits: u32,
     /// Colours are within half a step of n bits; 8 by default.
-    pub color_bits: Option<u32>,
-    /// Every number comes back as the same 32-bit float. Overrides all the above.
+    pub color_bits: u32,
+    /// Every number comes back as the same 32-bit float. Overrides all bounds above.
     pub lossless: bool,
     /// Faces, points and indices come back in their order.
     pub keep_order: bool,
@@ -75,9 +75,9 @@ impl Default for Options {
             tolerance: None,
             motion_tolerance: None,
             angle: DEFAULT_ANGLE,
-            texcoord_bits: None,
-            normal_bits: None,
-            color_bits: None,
+            texcoord_bits: DEFAULT_TEXCOORD_BITS,
+            normal_bits: DEFAULT_NORMAL_BITS,
+            color_bits: DEFAULT_COLOR_BITS,
             lossless: false,
             keep_order: false,
             code_all: false,
@@ -90,15 +90,18 @@ impl Default for Options {
 
 impl Options {
     /// Checks that every setting is in its range. [`encode`](crate::encode) does this too.
+    ///
+    /// # Errors
+    /// [`Error::Option`] for the first that is not.
     pub fn validate(&self) -> Result<(), Error> {
         let bit_counts = [
-            ("bits", Some(self.bits)),
+            ("bits", self.bits),
             ("texcoord_bits", self.texcoord_bits),
             ("normal_bits", self.normal_bits),
             ("color_bits", self.color_bits),
         ];
         for (name, bits) in bit_counts {
-            if let Some(bits) = bits.filter(|bits| !(1..=MAX_BITS).contains(bits)) {
+            if !(1..=MAX_BITS).contains(&bits) {
                 let message = format!("must be from 1 to {MAX_BITS}, not {bits}");
                 return Err(Error::Option { name, message });
             }
@@ -121,14 +124,12 @@ impl Options {
 
     /// The largest errors of texture coordinates, normals and colours.
     pub(crate) fn attribute_tolerances(&self) -> Tolerances {
-        let levels = |bits: Option<u32>, default| f64::from(bits.unwrap_or(default)).exp2();
-        let normal_scale =
-            levels(None, DEFAULT_NORMAL_BITS) / levels(self.normal_bits, DEFAULT_NORMAL_BITS);
+        let levels = |bits: u32| f64::from(bits).exp2();
+        let normal_scale = levels(DEFAULT_NORMAL_BITS) / levels(self.normal_bits);
         Tolerances {
-            tex_coord: self
-                .unless_lossless(0.5 / levels(self.texcoord_bits, DEFAULT_TEXCOORD_BITS)),
+            tex_coord: self.unless_lossless(0.5 / levels(self.texcoord_bits)),
             normal: self.unless_lossless(NORMAL_DEGREES.to_radians() * normal_scale),
-            color: self.unless_lossless(0.5 / (levels(self.color_bits, DEFAULT_COLOR_BITS) - 1.0)),
+            color: self.unless_lossless(0.5 / (levels(self.color_bits) - 1.0)),
         }
     }
 

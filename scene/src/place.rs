@@ -4,6 +4,9 @@ use std::fmt;
 
 use vrmlcode_vrml::{Document, Node};
 
+/// The most bytes of another node's name that a message quotes.
+const SHORT_NAME: usize = 80;
+
 /// A node's position, type and name.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -74,4 +77,9 @@ fn characters(text: &[u8]) -> usize {
 /// A name from the scene, fit for a message.
 pub(crate) fn show(name: &[u8]) -> String {
     String::from_utf8_lossy(name).into_owned()
+}
+
+/// The same for a name that many messages may repeat, cut to a length that keeps them small.
+pub(crate) fn show_short(name: &[u8]) -> String {
+    if name.len() > SHORT_NAME { show(&name[..SHORT_NAME]) + "..." } else { show(name) }
 }

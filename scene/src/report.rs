@@ -81,7 +81,7 @@ pub enum Reason {
 }
 
 impl Reason {
-    /// A short label, the same for all reasons of one kind.
+    /// A short label for people, the same for all reasons of one kind. Its wording may change.
     pub fn kind(&self) -> &'static str {
         match self {
             Self::NotSmaller => "would not get smaller",

@@ -10,12 +10,13 @@ use rustc_hash::FxHashMap;
 use vrmlcode_codec::Cost;
 use vrmlcode_vrml::{self as vrml, Document, Node};
 
-use crate::declaration::{is_coded, is_in_words};
+use crate::declaration::is_coded;
 use crate::decode::{data_string, decode_document, each_decoded};
 use crate::decoder::{detach, is_embedded};
-use crate::encode::{CodedNode, attempt, encode_parsed};
+use crate::encode::{Attempt, CodedNode, encode_parsed};
 use crate::input::reparse;
 use crate::nodes::{Arrays, words};
+use crate::rank::Ranks;
 use crate::{Error, Options, Style, Values, gzip_size, input};
 
 const BITS_A_CHARACTER: f64 = 6.0;
@@ -62,31 +63,33 @@ pub struct Stats {
 }
 
 /// Measures a scene. A plain one is encoded with `options` first.
+///
+/// # Errors
+/// As for [`encode`](crate::encode()).
 pub fn stats(input: &[u8], options: &Options) -> Result<Stats, Error> {
     options.validate()?;
     let text = input::read(input, &options.limits)?.text;
     let document = input::parse(&text, &options.limits)?;
-    let was_coded = is_coded(&document);
-    let (attempt, plain_bytes) = if was_coded {
-        let plain = decode_document(&document)?;
-        (
-            attempt(
-                &reparse(&plain)?,
-                &Options { code_all: true, style: Style::Arithmetic, ..options.clone() },
-            )?,
-            plain.len(),
-        )
-    } else {
-        (encode_parsed(&document, options)?.0, text.len())
-    };
-    let coded = if was_coded { document } else { reparse(&attempt.text)? };
-    let mut stats = detach(&coded, |detached| Ok(measure(detached, &attempt.coded)))?;
-    if is_embedded(&coded) {
+    if !is_coded(&document) {
+        let (attempt, _) = encode_parsed(&document, options)?;
+        let stats = measure(&reparse(&attempt.text)?, &attempt.coded);
+        return Ok(Stats { plain_bytes: text.len(), ..stats });
+    }
+
+    let plain_text = decode_document(&document)?;
+    let plain = reparse(&plain_text)?;
+    let options = Options { code_all: true, style: Style::Arithmetic, ..options.clone() };
+    let mut attempt = Attempt::new(&plain, &options)?;
+    let mut stats = detach(&document, |detached| {
+        attempt.translate(&Ranks::new(&plain), &Ranks::new(detached));
+        Ok(measure(detached, &attempt.coded))
+    })?;
+    if is_embedded(&document) {
         stats.text = (stats.text + text.len()).saturating_sub(stats.coded_bytes);
         stats.coded_bytes = text.len();
         stats.coded_gzipped = gzip_size(&text);
     }
-    Ok(Stats { was_coded, plain_bytes, ..stats })
+    Ok(Stats { was_coded: true, plain_bytes: plain_text.len(), ..stats })
 }
 
 fn measure(document: &Document<'_>, costs: &[CodedNode]) -> Stats {
@@ -143,9 +146,10 @@ fn measure(document: &Document<'_>, costs: &[CodedNode]) -> Stats {
     }
 }
 
-/// Where a node's words are, each with the number of its part. Texture bits count as connectivity.
+/// Where a node's words are, each with the place of its part among connectivity, positions,
+/// attributes and keys. Texture bits count as connectivity.
 fn word_spans(node: Node<'_>, arrays: &Arrays) -> Vec<(usize, vrml::Span)> {
-    let slots = arrays.iter().filter(|_| is_in_words(node));
+    let slots = arrays.iter().filter(|_| words::is_in_words(node));
     let spans = slots.filter_map(|(slot, _)| {
         let part = match slot.path {
             "coordIndex" => 0,
@@ -200,6 +204,7 @@ impl Stats {
     }
 }
 
+/// Sums the figures of several scenes.
 impl AddAssign<&Stats> for Stats {
     fn add_assign(&mut self, other: &Self) {
         self.was_coded |= other.was_coded;

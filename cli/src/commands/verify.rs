@@ -81,9 +81,6 @@ fn motion_lines(verdict: &Verdict) -> String {
             motion.clock
         );
     }
-    if verdict.played_in_part {
-        text += "\n  note     the scene is too large to play in full, so part of its motion was not measured";
-    }
     text
 }
 
@@ -119,6 +116,9 @@ fn compare(
 
 fn complaint(original: &Input, coded: &Input, verdict: &Verdict) -> String {
     let violations = &verdict.violations;
+    if violations.iter().all(|violation| violation.rule == Rule::Undecided) {
+        return format!("{coded} could not be checked against {original}:\n  {}", violations[0]);
+    }
     let mut text =
         format!("{coded} does not match {original}: {}", counted(violations.len(), "violation"));
     text.extend(abridged(violations.iter(), SHOWN).map(|line| format!("\n  {line}")));
@@ -144,7 +144,6 @@ fn to_json(original: &Input, coded: &Input, verdict: &Verdict) -> Value {
         "arrays_compared": verdict.arrays_compared,
         "worst_error": worst_errors_json(&verdict.worst),
         "motion": verdict.motion.as_ref().map(motion_json),
-        "played_in_part": verdict.played_in_part,
         "violations": violations.collect::<Vec<_>>(),
     })
 }

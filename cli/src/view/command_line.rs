@@ -39,13 +39,14 @@ pub fn command_line(scene: &Path, importing: &ImportOptions, options: &Options) 
 fn precision_flags(options: &Options) -> String {
     let defaults = Options::default();
     let has_bits = options.bits != defaults.bits && options.tolerance.is_none();
+    let changed = |bits: u32, default: u32| (bits != default).then_some(f64::from(bits));
     let has_angle = options.angle != defaults.angle;
     let values = [
         ("bits", has_bits.then_some(options.bits.into())),
         ("tolerance", options.tolerance),
-        ("texcoord-bits", options.texcoord_bits.map(f64::from)),
-        ("normal-bits", options.normal_bits.map(f64::from)),
-        ("color-bits", options.color_bits.map(f64::from)),
+        ("texcoord-bits", changed(options.texcoord_bits, defaults.texcoord_bits)),
+        ("normal-bits", changed(options.normal_bits, defaults.normal_bits)),
+        ("color-bits", changed(options.color_bits, defaults.color_bits)),
         ("motion-tolerance", options.motion_tolerance),
         ("angle", has_angle.then_some(options.angle)),
     ];

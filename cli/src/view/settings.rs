@@ -5,17 +5,13 @@ use std::str::FromStr;
 use serde_json::{Value, json};
 use vrmlcode_scene::{Decoder, Options};
 
-/// What the library uses where these options are not set.
-const TEXCOORD_BITS: u32 = 12;
-const NORMAL_BITS: u32 = 10;
-
 /// Where the controls start. The names are those of [`apply`].
 pub fn describe(options: &Options) -> Value {
     json!({
         "bits": options.bits,
         "tolerance": options.tolerance,
-        "texcoord-bits": options.texcoord_bits.unwrap_or(TEXCOORD_BITS),
-        "normal-bits": options.normal_bits.unwrap_or(NORMAL_BITS),
+        "texcoord-bits": options.texcoord_bits,
+        "normal-bits": options.normal_bits,
         "motion-tolerance": options.motion_tolerance,
         "angle": options.angle,
         "lossless": options.lossless,
@@ -37,8 +33,12 @@ fn set(options: &mut Options, name: &str, value: &str) -> Option<()> {
     match name {
         "bits" => (options.bits, options.tolerance) = (value.parse().ok()?, None),
         "tolerance" => options.tolerance = optional(value)?,
-        "texcoord-bits" => options.texcoord_bits = optional(value)?,
-        "normal-bits" => options.normal_bits = optional(value)?,
+        "texcoord-bits" => {
+            options.texcoord_bits = optional(value)?.unwrap_or(Options::default().texcoord_bits)
+        }
+        "normal-bits" => {
+            options.normal_bits = optional(value)?.unwrap_or(Options::default().normal_bits)
+        }
         "motion-tolerance" => options.motion_tolerance = optional(value)?,
         "angle" => options.angle = value.parse().ok()?,
         "lossless" => options.lossless = value.parse().ok()?,

@@ -1,6 +1,6 @@
 //! Which files are read and written, and which are protected.
 
-use vrmlcode_scene::{gzip, is_gzip, unpack};
+use vrmlcode_scene::{gzip, unpack};
 
 use crate::{Folder, terrain};
 
@@ -47,7 +47,7 @@ fn gzip_is_read_by_content_and_written_by_name() {
     let coded = folder.run("encode hill.wrl -o -").exits(0).stdout;
     for name in ["out.wrz", "OUT.WRL.GZ", "out.wrl"] {
         folder.run(&format!("encode packed.wrl -o {name}")).exits(0);
-        assert_eq!(is_gzip(&folder.read(name)), name != "out.wrl");
+        assert_eq!(folder.read(name).starts_with(b"\x1f\x8b"), name != "out.wrl");
         assert_eq!(unpack(&folder.read(name), &Default::default()).unwrap(), coded);
     }
 }

@@ -10,7 +10,7 @@ use vrmlcode_vrml::{self as vrml, Document, Edits, Proto};
 
 use crate::declaration::{Declaration, is_ours};
 use crate::input::reparse;
-use crate::nodes::{DATA, NodeType, TYPES, words};
+use crate::nodes::{DATA, NodeType, PREFIX, TYPES, words};
 use crate::{Error, Style};
 
 /// Where a viewer finds the PROTOs that decode a scene's Coded nodes.
@@ -79,7 +79,7 @@ impl Decoder {
 
 /// The PROTO with the script, if this is a Coded type's PROTO that we embedded.
 pub(crate) fn helper_of<'d>(proto: Proto<'d>) -> Option<Proto<'d>> {
-    NodeType::from_coded_name(proto.name())?;
+    proto.name().strip_prefix(PREFIX.as_bytes())?;
     let is_helper = |used: &Proto<'_>| {
         [Style::Arithmetic, Style::Words]
             .iter()
@@ -90,7 +90,7 @@ pub(crate) fn helper_of<'d>(proto: Proto<'d>) -> Option<Proto<'d>> {
 
 /// The edits that remove the PROTOs with our scripts.
 pub(crate) fn remove_helpers(document: &Document<'_>) -> Edits {
-    let helpers = document.protos().filter_map(helper_of);
+    let helpers = document.protos().filter(|proto| is_ours(*proto)).filter_map(helper_of);
     let mut edits = Edits::new();
     for id in helpers.map(Proto::id).collect::<FxHashSet<_>>() {
         edits.delete(document.proto(id).span());
@@ -137,8 +137,8 @@ pub(crate) fn link(document: &Document<'_>, decoder: &Decoder) -> Result<Vec<u8>
     Ok(edits.apply(document.source())?)
 }
 
-/// Calls `work` on the scene without any embedded decoder, whose nodes would shift the ids that
-/// decoding otherwise keeps.
+/// Calls `work` on the scene without any embedded decoder, whose nodes would shift the
+/// [ranks](crate::rank) that decoding otherwise keeps.
 pub(crate) fn detach<T>(
     document: &Document<'_>,
     work: impl FnOnce(&Document<'_>) -> Result<T, Error>,
@@ -150,7 +150,7 @@ pub(crate) fn detach<T>(
 }
 
 pub(crate) fn is_embedded(document: &Document<'_>) -> bool {
-    document.protos().any(|proto| helper_of(proto).is_some())
+    document.protos().any(|proto| !proto.is_extern() && is_ours(proto))
 }
 
 pub(crate) fn is_x3d(document: &Document<'_>) -> bool {

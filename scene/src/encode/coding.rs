@@ -13,7 +13,7 @@ use vrmlcode_codec::{self as codec, Cloud, Cost, EncodeError, PointPlan, Toleran
 
 use crate::nodes::words::Spelling;
 use crate::nodes::{Content, Numbers, mesh};
-use crate::plan::{Frame, Job};
+use crate::plan::{Frame, Job, Survey};
 use crate::{Reason, Style};
 
 /// How many earlier nodes with the same numbers are tried as a node's twin. They can differ in
@@ -21,6 +21,7 @@ use crate::{Reason, Style};
 const TWIN_CANDIDATES: usize = 8;
 
 /// One node's code.
+#[derive(Default)]
 pub(crate) struct Coded {
     /// The string, or all the words.
     pub data: String,
@@ -34,27 +35,13 @@ pub(crate) struct Coded {
 
 impl From<codec::Coded> for Coded {
     fn from(coded: codec::Coded) -> Self {
-        Self {
-            data: coded.data,
-            words: None,
-            offset: None,
-            point_order: Vec::new(),
-            cost: coded.cost,
-            collapsed_faces: 0,
-        }
+        Self { data: coded.data, cost: coded.cost, ..Self::default() }
     }
 }
 
 impl From<Spelling> for Coded {
     fn from(words: Spelling) -> Self {
-        Self {
-            data: words.text(),
-            words: Some(words),
-            offset: None,
-            point_order: Vec::new(),
-            cost: Cost::default(),
-            collapsed_faces: 0,
-        }
+        Self { data: words.text(), words: Some(words), ..Self::default() }
     }
 }
 
@@ -89,17 +76,21 @@ impl Coding {
 }
 
 impl Coder {
-    /// Codes every job that can be coded.
+    /// Codes every job that can be coded. `kept` has the code of each that keeps its own.
     pub fn start(
+        survey: &Survey<'_>,
         jobs: Vec<Job>,
-        frames: Vec<Frame>,
-        tolerances: Tolerances,
-        style: Style,
+        mut kept: FxHashMap<usize, Coded>,
     ) -> (Self, Coding) {
-        let mut coder = Self { jobs, frames, tolerances, style };
+        let (tolerances, style) = (survey.options.attribute_tolerances(), survey.options.style);
+        let mut coder = Self { frames: survey.frames(&jobs), jobs, tolerances, style };
         let plans = coder.plan_points(|_| false);
-        let all: Vec<_> = (0..coder.jobs.len()).collect();
-        let mut outcomes = coder.code(&all, &plans);
+        let all = 0..coder.jobs.len();
+        let fresh: Vec<_> = all.clone().filter(|job| !kept.contains_key(job)).collect();
+        let mut fresh = coder.code(&fresh, &plans).into_iter();
+        let outcome =
+            |job| kept.remove(&job).map(|coded| Ok(Arc::new(coded))).or_else(|| fresh.next());
+        let mut outcomes: Vec<_> = all.clone().filter_map(outcome).collect();
         coder.jobs.par_iter_mut().zip(&plans).zip(&mut outcomes).for_each(
             |((job, plan), outcome)| {
                 if outcome.is_err() && style == Style::Arithmetic {

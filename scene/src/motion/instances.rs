@@ -11,6 +11,8 @@ use crate::plan::Survey;
 const BASE_WORK: usize = 1 << 20;
 /// What each node that the file spells out adds to that.
 const WORK_PER_NODE: usize = 64;
+/// So much number text is read in the time that a node is visited.
+const BYTES_PER_WORK: usize = 64;
 
 /// One copy of a PROTO's body, or the file itself.
 pub(super) type Scope = usize;
@@ -57,7 +59,11 @@ impl<'d> Instances<'d> {
             openers: vec![None],
             bodies: FxHashMap::default(),
             nodes,
-            work_left: Cell::new(BASE_WORK + WORK_PER_NODE * document.node_count()),
+            work_left: Cell::new(
+                BASE_WORK
+                    + WORK_PER_NODE * document.node_count()
+                    + document.source().len() / BYTES_PER_WORK,
+            ),
         };
         let mut scope = FILE;
         while scope < instances.openers.len() && !instances.is_exhausted() {
@@ -123,8 +129,7 @@ impl<'d> Instances<'d> {
             };
             default = Some((scope, member));
             let opener = self.opener(scope)?;
-            let mut given = opener.node.fields().rev().take_while(|_| self.spend(1));
-            let Some(given) = given.find(|given| given.name() == member.name()) else {
+            let Some(given) = opener.node.field(member.name()) else {
                 return default;
             };
             (scope, field) = (opener.scope, given);
@@ -134,14 +139,12 @@ impl<'d> Instances<'d> {
 
     /// The value of a field of `N` numbers.
     pub fn array<const N: usize>(&self, instance: Instance<'d>, name: &str) -> Option<[f64; N]> {
-        let values: [f32; N] = self.value(instance, name)?.1.array().ok()?;
+        let values: [f32; N] = self.floats(self.value(instance, name)?.1).try_into().ok()?;
         Some(values.map(f64::from))
     }
 
     /// The numbers of a field, or none if they cannot be read.
     pub fn floats(&self, field: Field<'d>) -> Vec<f32> {
-        // Reading a number is much less work than visiting a node.
-        const BYTES_PER_WORK: usize = 256;
         let may_read = self.spend(field.text().len() / BYTES_PER_WORK);
         may_read.then(|| field.floats().ok()).flatten().unwrap_or_default()
     }

@@ -2,11 +2,12 @@
 //!
 //! PROTOs are expanded ([`instances`]), events are followed from each interpolator to what it
 //! drives ([`signals`]), and the scene becomes a graph of parts that knows how far each animated
-//! field can throw a vertex ([`rig`]). The tolerance is then shared along every chain of that
+//! field can throw a vertex ([`rig`], [`extent`]). The tolerance is then shared along every chain of that
 //! graph ([`share`]). A node that is USEd many times is one part, so only nested PROTOs can
 //! multiply the work, and that is capped.
 
 mod curve;
+mod extent;
 mod hull;
 mod instances;
 mod pose;
@@ -27,13 +28,13 @@ use crate::plan::{Job, Survey};
 /// Sets the tolerance of every track among `jobs`, and notes those that had to be coded finely.
 /// Returns the farthest that a vertex can then stray, in world units.
 pub(crate) fn set_tolerances(survey: &Survey<'_>, jobs: &mut [Job]) -> f64 {
-    let is_track = |job: &Job| matches!(job.content, Content::Track { .. });
+    let is_track = |job: &Job| matches!(job.content, Content::Track { .. }) && !job.is_kept;
     if survey.options.lossless || !jobs.iter().any(is_track) {
         return 0.0;
     }
     let mut curves: Vec<Curve> = (jobs.par_iter().enumerate())
         .filter_map(|(index, job)| match &job.content {
-            Content::Track { track, .. } => {
+            Content::Track { track, .. } if !job.is_kept => {
                 Some(Curve::new(index, job.node, track, survey.options))
             }
             _ => None,

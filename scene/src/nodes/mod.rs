@@ -3,15 +3,17 @@
 //! Each is a row of [`TYPES`]: its interface, and how to read its arrays from a scene and from a
 //! `data` string. The rest of the crate works on these rows and names no codable type.
 
+mod content;
 pub(crate) mod grid;
 mod interpolator;
 pub(crate) mod mesh;
 pub(crate) mod slots;
 pub(crate) mod words;
 
-use vrmlcode_codec::{DecodeError, Keep, Mesh, Terrain, Track};
+use vrmlcode_codec::DecodeError;
 use vrmlcode_vrml::{Access, Field, Node, ValueKind};
 
+pub(crate) use self::content::{Content, Decoded, Numbers};
 pub(crate) use self::interpolator::FRACTION;
 use crate::plan::Survey;
 use crate::{Reason, Values};
@@ -167,83 +169,6 @@ pub(crate) struct Reading {
     pub content: Content,
     /// Arrays that stay text, and why.
     pub notes: Vec<String>,
-}
-
-/// A node's arrays as the codec takes them.
-#[derive(PartialEq)]
-pub(crate) enum Content {
-    /// `tolerance` is the largest error of a coordinate.
-    Mesh {
-        mesh: Box<Mesh>,
-        keep: Keep,
-        /// What of `keep` would remain if no other mesh USEd its arrays.
-        pinned: Keep,
-        tolerance: f64,
-    },
-    Terrain {
-        terrain: Box<Terrain>,
-        tolerance: f64,
-    },
-    Track {
-        track: Track,
-        tolerance: f64,
-        value_slot: &'static Slot,
-    },
-}
-
-/// A node's arrays as the codec returns them.
-pub(crate) enum Decoded {
-    Mesh(Box<Mesh>),
-    Terrain(Box<Terrain>),
-    Track { track: Track, value_slot: &'static Slot },
-}
-
-impl Decoded {
-    pub fn into_arrays(self) -> Arrays {
-        match self {
-            Self::Mesh(mesh) => mesh::into_arrays(*mesh),
-            Self::Terrain(terrain) => grid::into_arrays(*terrain),
-            Self::Track { track, value_slot } => vec![
-                (&interpolator::KEY, Values::Floats(track.keys)),
-                (value_slot, Values::Floats(track.values)),
-            ],
-        }
-    }
-}
-
-/// A borrowed array.
-#[derive(Clone, Copy)]
-pub(crate) enum Numbers<'a> {
-    Floats(&'a [f32]),
-    Ints(&'a [i32]),
-}
-
-impl Content {
-    /// The arrays that the string carries, none of them empty.
-    pub fn arrays(&self) -> Vec<(&'static Slot, Numbers<'_>)> {
-        match self {
-            Self::Mesh { mesh, .. } => mesh::arrays(mesh),
-            Self::Terrain { terrain, .. } => grid::arrays(terrain),
-            Self::Track { track, value_slot, .. } => vec![
-                (&interpolator::KEY, Numbers::Floats(&track.keys)),
-                (value_slot, Numbers::Floats(&track.values)),
-            ],
-        }
-    }
-
-    pub fn tolerance(&self) -> f64 {
-        let (Self::Mesh { tolerance, .. }
-        | Self::Terrain { tolerance, .. }
-        | Self::Track { tolerance, .. }) = self;
-        *tolerance
-    }
-
-    pub fn points(&self) -> Option<&[f32]> {
-        match self {
-            Self::Mesh { mesh, .. } => mesh.points.as_deref(),
-            Self::Terrain { .. } | Self::Track { .. } => None,
-        }
-    }
 }
 
 /// The reason for an array that is bound by IS.

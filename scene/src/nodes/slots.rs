@@ -81,7 +81,8 @@ pub(super) fn stays_text(reason: &Reason) -> String {
     format!("an array stays text: {reason}")
 }
 
-/// Reads the floats of a slot. Fails on decimal commas: viewers misread such a node, and so would any part of its code.
+/// Reads the floats of a slot. Fails on decimal commas: viewers misread such a node, and so would
+/// any part of its code.
 pub(super) fn read_values(
     node: Node<'_>,
     slot: &Slot,

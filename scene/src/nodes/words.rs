@@ -46,10 +46,14 @@ pub(crate) fn names_keys(name: &[u8]) -> bool {
     [KEYS, VALUES].iter().any(|array| array.name.as_bytes() == event_stem(name))
 }
 
-/// Whether a Coded node of this type is spelled in words.
-pub(crate) fn is_in_words(node: Node<'_>, row: &NodeType) -> bool {
-    let mark = if row.name == FACE_SET.name { CODE } else { KS };
-    !members(row).is_empty() && node.field(DATA.name).is_none() && node.field(mark.name).is_some()
+/// Whether a Coded node is spelled in words.
+pub(crate) fn is_in_words(node: Node<'_>) -> bool {
+    NodeType::from_coded_name(node.type_name()).is_some_and(|row| {
+        let mark = if row.name == FACE_SET.name { CODE } else { KS };
+        !members(row).is_empty()
+            && node.field(DATA.name).is_none()
+            && node.field(mark.name).is_some()
+    })
 }
 
 /// Whether a declaration is of the word style, whoever wrote it.
@@ -139,6 +143,15 @@ impl Spelling {
         }
     }
 
+    /// The words that a Coded node has.
+    pub fn of_node(node: Node<'_>, row: &NodeType) -> Result<Self, String> {
+        Ok(if row.name == FACE_SET.name {
+            Self::of_mesh(&mesh_words(node)?)
+        } else {
+            Self::of_track(&track_words(node, row)?)
+        })
+    }
+
     /// All its text, by which repeats are known.
     pub fn text(&self) -> String {
         self.arrays.iter().fold(self.added.clone(), |text, (_, _, array)| text + array)
@@ -176,20 +189,29 @@ pub(crate) fn decode(node: Node<'_>, row: &NodeType) -> Result<Decoded, String> 
     let decoded = if row.name == FACE_SET.name {
         words::decode_mesh(&mesh_words(node)?).map(|mesh| Decoded::Mesh(Box::new(mesh)))
     } else {
-        let (precision, value_slot) = if row.name == POSITION.name {
-            (Precision::Step(float(node, POS)?), &VECTORS)
-        } else {
-            (Precision::Bits(int(node, OB)?), &ROTATIONS)
-        };
-        let words = TrackWords {
-            keys: floats(node, &KEY)?,
-            frames: int(node, KS)?,
-            values: floats(node, value_slot)?,
-            precision,
-        };
-        words::decode_track(&words).map(|track| Decoded::Track { track, value_slot })
+        let words = track_words(node, row)?;
+        words::decode_track(&words)
+            .map(|track| Decoded::Track { track, value_slot: value_slot(row) })
     };
     decoded.map_err(|error| error.to_string())
+}
+
+fn value_slot(row: &NodeType) -> &'static Slot {
+    if row.name == POSITION.name { &VECTORS } else { &ROTATIONS }
+}
+
+fn track_words(node: Node<'_>, row: &NodeType) -> Result<TrackWords, String> {
+    let precision = if row.name == POSITION.name {
+        Precision::Step(float(node, POS)?)
+    } else {
+        Precision::Bits(int(node, OB)?)
+    };
+    Ok(TrackWords {
+        keys: floats(node, &KEY)?,
+        frames: int(node, KS)?,
+        values: floats(node, value_slot(row))?,
+        precision,
+    })
 }
 
 fn mesh_words(node: Node<'_>) -> Result<MeshWords, String> {

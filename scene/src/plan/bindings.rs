@@ -2,26 +2,22 @@
 //! instances give that member.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use vrmlcode_vrml::{Document, Field, FieldId, Node, ProtoId};
+use vrmlcode_vrml::{Document, Field, FieldId, Node};
 
 use crate::nodes::event_stem;
 
 /// The members of every PROTO interface, with the values that reach them.
 pub(crate) struct Bindings<'d> {
-    members: FxHashMap<(ProtoId, &'d [u8]), Field<'d>>,
+    document: &'d Document<'d>,
     /// For each member: its default, and the field of every instance that sets it.
     supplies: FxHashMap<FieldId, Vec<Field<'d>>>,
 }
 
 impl<'d> Bindings<'d> {
     pub fn new(document: &'d Document<'d>) -> Self {
-        let mut bindings = Self { members: FxHashMap::default(), supplies: FxHashMap::default() };
-        for proto in document.protos() {
-            for member in proto.interface() {
-                bindings.members.insert((proto.id(), member.name()), member);
-                bindings.supplies.insert(member.id(), vec![member]);
-            }
-        }
+        let members = document.protos().flat_map(|proto| proto.interface());
+        let supplies = members.map(|member| (member.id(), vec![member])).collect();
+        let mut bindings = Self { document, supplies };
         for instance in document.nodes().filter(|node| node.proto().is_some()) {
             for field in instance.fields() {
                 if let Some(member) = bindings.member_of(instance, field.name()) {
@@ -34,15 +30,14 @@ impl<'d> Bindings<'d> {
 
     /// The interface member that a field or event of a PROTO's instance stands for.
     pub fn member_of(&self, instance: Node<'_>, name: &[u8]) -> Option<Field<'d>> {
-        let proto = instance.proto()?.id();
-        let members: &FxHashMap<(ProtoId, &[u8]), Field<'d>> = &self.members;
-        members.get(&(proto, name)).or_else(|| members.get(&(proto, event_stem(name)))).copied()
+        let proto = self.document.proto(instance.proto()?.id());
+        proto.field(name).or_else(|| proto.field(event_stem(name)))
     }
 
     /// The interface member that `field IS member` names.
     pub fn bound(&self, field: Field<'d>) -> Option<Field<'d>> {
         let name = field.is_binding()?;
-        self.members.get(&(field.owner()?.scope()?, name)).copied()
+        self.document.proto(field.owner()?.scope()?).field(name)
     }
 
     /// The default of `member`, and the fields of the instances that set it.

@@ -11,7 +11,7 @@ use super::bindings::Bindings;
 use super::sets::Sets;
 use crate::nodes::is_builtin;
 
-/// Disjoint sets of nodes. The last element stands for the top of the scene.
+/// Disjoint sets of the nodes, by their index, and of the [`top`].
 pub(super) struct Frames {
     sets: Sets,
 }
@@ -25,59 +25,99 @@ impl Frames {
         bindings: &Bindings<'d>,
         has_events: &[bool],
     ) -> Self {
-        let top = document.node_count();
-        let mut frames = Sets::new(top + 1);
         let opens: Vec<bool> = document.nodes().map(opens_frame).collect();
-        // A shared Appearance or Viewpoint must not join frames, so only these nodes pass one on.
-        let passes = holds_points(document, &opens);
-        let mut member_frames = FxHashMap::default();
+        let mut frames = Self { sets: Sets::new(document.node_count() + 1) };
+        frames.join_shown(document, bindings, &opens);
+        frames.join_bound_points(document, bindings);
+        let is_still = |node: &Node<'_>| opens[node.id().index()] && !has_events[node.id().index()];
+        frames.join_equal(document, document.nodes().filter(is_still));
+        frames
+    }
 
-        for root in document.roots().filter(|root| passes[root.id().index()]) {
-            frames.join(top, root.id().index());
+    /// Puts each node that holds points in the frame of whatever shows it.
+    fn join_shown<'d>(
+        &mut self,
+        document: &'d Document<'d>,
+        bindings: &Bindings<'d>,
+        opens: &[bool],
+    ) {
+        // A shared Appearance or Viewpoint must not join frames, so only these nodes pass one on.
+        let holds_points = holds_points(document, opens);
+        let passes = |node: &Node<'_>| holds_points[node.id().index()];
+        for root in document.roots().filter(passes) {
+            self.sets.join(top(document), root.id().index());
         }
+        // For each member that may bring points, the first node that is bound to it.
+        let mut first_bound = FxHashMap::default();
         for node in document.nodes() {
             let index = node.id().index();
-            for child in inner_nodes(node).filter(|child| passes[child.id().index()]) {
-                frames.join(index, child.id().index());
+            for child in inner_nodes(node).filter(passes) {
+                self.sets.join(index, child.id().index());
+            }
+            if !passes(&node) && !opens[index] {
+                continue;
             }
             for member in node.fields().filter_map(|field| bindings.bound(field)) {
-                if passes[index] || opens[index] {
-                    let first = *member_frames.entry(member.id()).or_insert_with(|| {
-                        let given =
-                            bindings.supplies(member).iter().flat_map(|field| children(*field));
-                        let given: Vec<_> =
-                            given.filter(|child| passes[child.id().index()]).collect();
-                        given.iter().for_each(|child| frames.join(index, child.id().index()));
-                        (!given.is_empty() || node.type_name() == b"Coordinate").then_some(index)
-                    });
-                    frames.join(index, first.unwrap_or(index));
+                let first = *first_bound.entry(member.id()).or_insert_with(|| {
+                    let given = bindings.supplies(member).iter().flat_map(|&field| children(field));
+                    let given: Vec<_> = given.filter(passes).collect();
+                    given.iter().for_each(|child| self.sets.join(index, child.id().index()));
+                    (!given.is_empty()).then_some(index)
+                });
+                self.sets.join(index, first.unwrap_or(index));
+            }
+        }
+    }
+
+    /// Joins the Coordinates that take their points from the same field through IS, so that each
+    /// array belongs to one frame and is read once.
+    fn join_bound_points<'d>(&mut self, document: &'d Document<'d>, bindings: &Bindings<'d>) {
+        let mut reached_by = FxHashMap::default();
+        for coordinate in document.nodes().filter(|node| is_builtin(*node, "Coordinate")) {
+            let index = coordinate.id().index();
+            let mut pending = Vec::from_iter(coordinate.field("point"));
+            while let Some(field) = pending.pop() {
+                let Some(member) = bindings.bound(field) else {
+                    continue;
+                };
+                match reached_by.insert(member.id(), index) {
+                    Some(other) => self.sets.join(other, index),
+                    None => pending.extend(bindings.supplies(member)),
                 }
             }
         }
+    }
 
+    /// Joins those of `transforms` that stand in one frame and have the same values.
+    fn join_equal<'d>(
+        &mut self,
+        document: &Document<'_>,
+        transforms: impl Iterator<Item = Node<'d>>,
+    ) {
         let mut opened: FxHashMap<(usize, Placement), usize> = FxHashMap::default();
-        for node in document
-            .nodes()
-            .filter(|node| opens[node.id().index()] && !has_events[node.id().index()])
-        {
+        for node in transforms {
             let outer = match node.parent() {
                 Some(parent) => parent.id().index(),
-                None if node.scope().is_none() => top,
+                None if node.scope().is_none() => top(document),
                 None => continue,
             };
             if let Some(placement) = placement(node) {
                 let index = node.id().index();
-                let first = *opened.entry((frames.find(outer), placement)).or_insert(index);
-                frames.join(first, index);
+                let first = *opened.entry((self.sets.find(outer), placement)).or_insert(index);
+                self.sets.join(first, index);
             }
         }
-        Self { sets: frames }
     }
 
     /// A number that is the same for all nodes of one frame.
     pub fn frame(&mut self, node: NodeId) -> usize {
         self.sets.find(node.index())
     }
+}
+
+/// The element that stands for the top of the scene.
+fn top(document: &Document<'_>) -> usize {
+    document.node_count()
 }
 
 fn children<'d>(field: Field<'d>) -> impl Iterator<Item = Node<'d>> {

@@ -12,8 +12,9 @@ mod sharing;
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
+use rayon::iter::Either;
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use vrmlcode_codec::tolerance_for_bits;
 use vrmlcode_vrml::{Access, Document, Node, NodeId, Span};
 
@@ -40,15 +41,6 @@ pub(crate) struct Survey<'d> {
     value_counts: Vec<OnceLock<Option<usize>>>,
 }
 
-/// The nodes of the codable types.
-pub(crate) struct Plan {
-    pub jobs: Vec<Job>,
-    /// Those that cannot be coded.
-    pub plain: Vec<(NodeId, Reason)>,
-    /// The farthest that the tracks among the jobs can move a vertex off its path.
-    pub motion_bound: f64,
-}
-
 /// A node that can be coded.
 pub(crate) struct Job {
     pub node: NodeId,
@@ -57,6 +49,8 @@ pub(crate) struct Job {
     pub notes: Vec<String>,
     /// Jobs with the same number are coded together or not at all. It is the index of one of them.
     pub tie: Option<usize>,
+    /// Whether it arrived coded, and keeps that code. To its neighbours it is like a plain node.
+    pub is_kept: bool,
 }
 
 impl Job {
@@ -160,8 +154,8 @@ impl<'d> Survey<'d> {
         Some(local.min(f64::from(f32::MAX)))
     }
 
-    /// Reads every node of a codable type, in file order.
-    pub fn plan(&self) -> Plan {
+    /// Reads every node of a codable type, in file order: those that can be coded, and the rest.
+    pub fn jobs(&self) -> (Vec<Job>, Vec<(NodeId, Reason)>) {
         let document = self.document;
         // Our own Coded nodes were decoded before planning, so these names are the scene's.
         let names = document
@@ -175,26 +169,30 @@ impl<'d> Survey<'d> {
             .nodes()
             .filter_map(|node| Some((node.id(), NodeType::of_plain(node)?)))
             .collect();
-        let (mut jobs, plain): (Vec<_>, _) =
-            candidates.into_par_iter().partition_map(|(node, row)| {
-                let reading = if taken.contains(row.name) {
-                    Err(Reason::Uncodable(format!("the scene has its own {PREFIX}{}", row.name)))
-                } else {
-                    self.read(document.node(node), row)
-                };
-                match reading {
-                    Ok(Reading { content, notes }) => {
-                        rayon::iter::Either::Left(Job { node, row, content, notes, tie: None })
-                    }
-                    Err(reason) => rayon::iter::Either::Right((node, reason)),
+        candidates.into_par_iter().partition_map(|(node, row)| {
+            let reading = if taken.contains(row.name) {
+                Err(Reason::Uncodable(format!("the scene has its own {PREFIX}{}", row.name)))
+            } else {
+                self.read(document.node(node), row)
+            };
+            match reading {
+                Ok(Reading { content, notes }) => {
+                    Either::Left(Job { node, row, content, notes, tie: None, is_kept: false })
                 }
-            });
-        let motion_bound = motion::set_tolerances(self, &mut jobs);
+                Err(reason) => Either::Right((node, reason)),
+            }
+        })
+    }
+
+    /// Settles what concerns several jobs: the tracks' tolerances, the order of shared arrays and
+    /// the borders of grids. Returns the farthest that the tracks can move a vertex off its path.
+    pub fn reconcile(&self, jobs: &mut [Job]) -> f64 {
+        let motion_bound = motion::set_tolerances(self, jobs);
         if self.options.style == Style::Arithmetic {
-            sharing::renumber(self, &mut jobs);
+            sharing::renumber(self, jobs);
         }
-        borders::keep_closed(self, &mut jobs);
-        Plan { jobs, plain, motion_bound }
+        borders::keep_closed(self, jobs);
+        motion_bound
     }
 
     fn read(&self, node: Node<'_>, row: &NodeType) -> Result<Reading, Reason> {
@@ -218,14 +216,14 @@ impl<'d> Survey<'d> {
         let mut sets = Frames::new(document, &self.bindings, &self.has_events);
         let mut frames: BTreeMap<usize, Frame> = BTreeMap::new();
         let mut carried = FxHashSet::default();
-        for (index, job) in jobs.iter().enumerate() {
+        for (index, job) in jobs.iter().enumerate().filter(|(_, job)| !job.is_kept) {
             if let Some(holder) = job.content.points().and(POINTS.owner(document.node(job.node))) {
                 carried.insert(holder.id());
                 frames.entry(sets.frame(holder.id())).or_default().jobs.push(index);
             }
         }
 
-        let mut seen = FxHashMap::default();
+        let mut seen = FxHashSet::default();
         let mut texts = Vec::new();
         for holder in document
             .nodes()
@@ -234,7 +232,7 @@ impl<'d> Survey<'d> {
             let frame = sets.frame(holder.id());
             if let Some(field) = holder.field(POINTS.field).filter(|_| frames.contains_key(&frame))
             {
-                let sources = self.bindings.sources(field, seen.entry(frame).or_default());
+                let sources = self.bindings.sources(field, &mut seen);
                 texts.extend(sources.into_iter().map(|source| (frame, source.id())));
             }
         }

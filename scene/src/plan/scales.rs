@@ -4,9 +4,10 @@
 //! the nodes by where they end therefore meets all parents of a node before the node, and one
 //! pass finds the worst of paths whose number may be exponential.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use vrmlcode_vrml::{Document, Field, FieldId, Node, NodeId};
 
 use super::bindings::Bindings;
@@ -67,7 +68,7 @@ fn raise(worst: &mut f64, scale: f64) {
 struct Stretches<'a, 'd> {
     bindings: &'a Bindings<'d>,
     animated: FxHashMap<NodeId, f64>,
-    /// The largest number behind each `keyValue` and each PROTO member, read only once.
+    /// The largest number behind each PROTO member, and in each field that has been read.
     largest: FxHashMap<FieldId, f64>,
 }
 
@@ -75,6 +76,14 @@ impl<'a, 'd> Stretches<'a, 'd> {
     fn new(document: &'d Document<'d>, bindings: &'a Bindings<'d>) -> Self {
         let mut stretches =
             Self { bindings, animated: FxHashMap::default(), largest: FxHashMap::default() };
+        // A member is supplied, through IS, only by members of PROTOs that end later.
+        let mut protos: Vec<_> = document.protos().collect();
+        protos.sort_by_key(|proto| Reverse(proto.span().end));
+        for member in protos.into_iter().flat_map(|proto| proto.interface()) {
+            let supplied = bindings.supplies(member).iter().map(|&field| stretches.largest(field));
+            let largest = supplied.fold(0.0, f64::max);
+            stretches.largest.insert(member.id(), largest);
+        }
         for route in document.routes() {
             if let (Some(from), Some(to)) = (route.from.node, route.to.node)
                 && event_stem(document.text(route.to.field)) == b"scale"
@@ -100,8 +109,7 @@ impl<'a, 'd> Stretches<'a, 'd> {
     fn largest(&mut self, field: Field<'d>) -> f64 {
         let key = self.bindings.bound(field).unwrap_or(field).id();
         *self.largest.entry(key).or_insert_with(|| {
-            let sources = self.bindings.sources(field, &mut FxHashSet::default());
-            let numbers = sources.iter().flat_map(|source| source.floats().unwrap_or_default());
+            let numbers = field.floats().unwrap_or_default().into_iter();
             numbers.fold(0.0, |largest, number| f64::from(number.abs()).max(largest))
         })
     }

@@ -190,6 +190,13 @@ impl<'d> Arrays<'d> {
             .is_some_and(|role| role.arrays().iter().any(|(name, _)| self.is_changed(node, name)))
     }
 
+    /// Whether one of a node's arrays holds other numbers, and not just other spellings.
+    pub fn has_other_floats(&self, node: Node<'_>) -> bool {
+        let differs = |name| self.floats(node, name).is_some_and(|[before, after]| before != after);
+        let arrays = Role::of(node).map(Role::arrays).unwrap_or_default();
+        arrays.iter().any(|(name, _)| self.is_changed(node, name) && differs(name))
+    }
+
     /// An array that is not plain numbers on both sides may not change at all.
     pub fn check_readable(&self, node: NodeId) -> Result<(), Fault> {
         for (name, _) in Role::of(self.document.node(node)).map(Role::arrays).unwrap_or_default() {

@@ -9,11 +9,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vrmlcode_vrml::Node;
 
 use super::column::{Column, DECODED, ORIGINAL, spell};
+use super::effort::Effort;
 use super::group::Match;
 use super::matching::KdTree;
 use super::placement::{Frame, frames};
 use super::verdict::{Fault, Rule};
 use super::wiring::Wiring;
+
+/// The effort allowed in any scene, and for each of its bytes.
+const STEPS: usize = 30_000_000;
+const STEPS_A_BYTE: usize = 10;
+/// The effort of filing a cloud under one of its frames.
+const STEPS_A_FRAME: usize = 4;
 
 /// A position by its bits, with the two zeros made one.
 type Spot = [u32; 3];
@@ -59,6 +66,39 @@ impl Cloud<'_> {
 
 /// The first crack at each Coordinate node.
 pub(super) fn find_cracks<'a>(wiring: &Wiring<'a>, clouds: &[Cloud<'a>]) -> Vec<(Node<'a>, Fault)> {
+    let radii: Vec<_> = clouds.iter().map(|cloud| [cloud.positions.bound; 3]).collect();
+    let judge = Judge {
+        wiring,
+        clouds,
+        radii: &radii,
+        trees: clouds.iter().map(|_| OnceCell::new()).collect(),
+        frames: vec![OnceCell::new(); clouds.len()],
+        effort: Effort::new(STEPS + STEPS_A_BYTE * wiring.document.source().len()),
+    };
+    // The same few clouds meet at many positions.
+    let mut meetings = FxHashMap::default();
+    let mut cracks = Vec::new();
+    for landings in disputed(clouds).values() {
+        let by_cloud: Vec<_> = landings.chunk_by(|a, b| a.cloud == b.cloud).collect();
+        let present: Vec<_> = by_cloud.iter().map(|copies| copies[0].cloud).collect();
+        for meeting in &*meetings.entry(present).or_insert_with_key(|all| judge.meetings(all)) {
+            let in_frame: Vec<_> = meeting.iter().flat_map(|&at| by_cloud[at]).copied().collect();
+            cracks.extend(
+                judge.effort.spend(in_frame.len()).then(|| judge.crack(&in_frame)).flatten(),
+            );
+        }
+        if judge.effort.is_exhausted() {
+            let message = "its points are shown in too many places to find out whether cracks open";
+            return vec![(clouds[landings[0].cloud].node, Fault::new(Rule::Undecided, message))];
+        }
+    }
+    cracks.sort_by_key(|[first, second]| (second.cloud, second.original, first.cloud));
+    cracks.dedup_by_key(|[_, second]| second.cloud);
+    cracks.into_iter().map(|crack| (clouds[crack[1].cloud].node, judge.describe(crack))).collect()
+}
+
+/// The points of each position from which they went to more than one, in the order of the clouds.
+fn disputed(clouds: &[Cloud]) -> FxHashMap<Spot, Vec<Landing>> {
     let landings = || clouds.iter().enumerate().flat_map(|(number, cloud)| cloud.landings(number));
     let mut first_spots = FxHashMap::default();
     let mut disputed: FxHashMap<Spot, Vec<Landing>> = FxHashMap::default();
@@ -67,42 +107,39 @@ pub(super) fn find_cracks<'a>(wiring: &Wiring<'a>, clouds: &[Cloud<'a>]) -> Vec<
             disputed.entry(origin).or_default();
         }
     }
-    if disputed.is_empty() {
-        return Vec::new();
-    }
-    for (origin, landing) in landings() {
-        disputed.entry(origin).and_modify(|landings| landings.push(landing));
-    }
-
-    let radii: Vec<_> = clouds.iter().map(|cloud| [cloud.positions.bound; 3]).collect();
-    let judge =
-        Judge { clouds, radii: &radii, trees: clouds.iter().map(|_| OnceCell::new()).collect() };
-    let cloud_frames = vec![OnceCell::new(); clouds.len()];
-    let mut cracks = Vec::new();
-    for landings in disputed.values() {
-        let mut by_frame: FxHashMap<Frame, Vec<Landing>> = FxHashMap::default();
-        for &landing in landings {
-            for &frame in cloud_frames[landing.cloud]
-                .get_or_init(|| frames(wiring, clouds[landing.cloud].node))
-            {
-                by_frame.entry(frame).or_default().push(landing);
-            }
+    if !disputed.is_empty() {
+        for (origin, landing) in landings() {
+            disputed.entry(origin).and_modify(|landings| landings.push(landing));
         }
-        cracks.extend(by_frame.values().filter_map(|landings| judge.crack(landings)));
     }
-    cracks.sort_by_key(|[first, second]| (second.cloud, second.original, first.cloud));
-    cracks.dedup_by_key(|[_, second]| second.cloud);
-    cracks.into_iter().map(|crack| (clouds[crack[1].cloud].node, judge.describe(crack))).collect()
+    disputed
 }
 
 struct Judge<'a> {
+    wiring: &'a Wiring<'a>,
     clouds: &'a [Cloud<'a>],
     radii: &'a [[f64; 3]],
     /// The decoded points of each cloud.
     trees: Vec<OnceCell<KdTree<'a>>>,
+    /// The frames of each cloud.
+    frames: Vec<OnceCell<Vec<Frame>>>,
+    effort: Effort,
 }
 
 impl Judge<'_> {
+    /// Each distinct set of `clouds` that share a frame, by their positions in that list.
+    fn meetings(&self, clouds: &[usize]) -> FxHashSet<Vec<usize>> {
+        let mut by_frame: FxHashMap<Frame, Vec<usize>> = FxHashMap::default();
+        for (at, &cloud) in clouds.iter().enumerate() {
+            let find = || frames(self.wiring, self.clouds[cloud].node, &self.effort);
+            let frames = self.frames[cloud].get_or_init(find).iter();
+            for &frame in frames.take_while(|_| self.effort.spend(STEPS_A_FRAME)) {
+                by_frame.entry(frame).or_default().push(at);
+            }
+        }
+        by_frame.into_values().collect()
+    }
+
     /// Two of the points at one position in one frame that have parted.
     ///
     /// Where the search had to choose between points closer than the bound, its choice must not
@@ -113,7 +150,8 @@ impl Judge<'_> {
         let anchor = *landings.iter().find(is_certain).unwrap_or(&landings[0]);
         let stray = *landings.iter().find(|landing| landing.spot != anchor.spot)?;
         let could_meet_at = |spot: Spot| {
-            landings.iter().filter(is_certain).all(|landing| landing.spot == spot)
+            self.effort.spend(landings.len())
+                && landings.iter().filter(is_certain).all(|landing| landing.spot == spot)
                 && landings.chunk_by(|a, b| a.cloud == b.cloud).all(|copies| {
                     self.spots_near(copies[0]).iter().filter(|&&near| near == spot).count()
                         >= copies.len()
@@ -138,7 +176,7 @@ impl Judge<'_> {
                     .error([landing.original, point])
                     .map(|_| cloud.spot(DECODED, point)),
             );
-            None::<()>
+            (!self.effort.spend(0)).then_some(())
         });
         spots
     }

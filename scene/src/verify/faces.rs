@@ -7,8 +7,9 @@
 use glam::DVec3;
 
 use super::column::{Column, DECODED, ORIGINAL, Pair, Quantity, SIDES, point};
+use super::effort::{Effort, too_alike};
 use super::group::Group;
-use super::matching::{Effort, FaceId, Sketcher, pair_up};
+use super::matching::{FaceId, Sketcher, pair_up};
 use super::mesh::{Mesh, Topology, mix};
 use super::verdict::{Fault, Rule, WorstErrors};
 
@@ -267,7 +268,7 @@ impl<'a> FaceComparer<'a> {
 
     fn explain(&self, mesh: &Mesh, face: usize, why: Mismatch) -> Fault {
         if self.effort.is_exhausted() {
-            return Effort::fault();
+            return too_alike();
         }
         let points = mesh.points(ORIGINAL, face);
         let mut quoted: Vec<_> = points.iter().take(CORNERS_QUOTED).map(i32::to_string).collect();

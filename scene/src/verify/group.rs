@@ -7,8 +7,9 @@
 use rustc_hash::FxHashSet;
 
 use super::column::{Column, DECODED, ORIGINAL, Pair, Quantity, SIDES, longest_side};
+use super::effort::Effort;
 use super::faces::FaceComparer;
-use super::matching::{Effort, find_bijection};
+use super::matching::find_bijection;
 use super::mesh::{Attribute, Channel, Mesh, Topology};
 use super::verdict::{Fault, Rule, WorstErrors};
 
@@ -25,6 +26,8 @@ pub(super) struct Group<'a> {
     pub ordered: bool,
     /// The attribute arrays that are among the columns, by their address.
     joined: FxHashSet<usize>,
+    /// How many values [`keep_as_is`](Self::keep_as_is) has compared.
+    pub kept_values: usize,
     worst: WorstErrors,
 }
 
@@ -54,6 +57,7 @@ impl<'a> Group<'a> {
             any_diagonal: false,
             ordered,
             joined: FxHashSet::default(),
+            kept_values: 0,
             worst: WorstErrors::default(),
         })
     }
@@ -128,6 +132,7 @@ impl<'a> Group<'a> {
 
     /// Compares values that no face is known to use, and that therefore have to stay in order.
     pub fn keep_as_is(&mut self, columns: &[Column]) -> Result<(), Fault> {
+        self.kept_values += columns.iter().map(|column| column.count(ORIGINAL)).sum::<usize>();
         columns.iter().try_for_each(|column| column.compare_in_order(&mut self.worst))
     }
 
@@ -190,7 +195,17 @@ impl<'a> Group<'a> {
         fault
     }
 
-    /// How many values a comparison has to look at.
+    /// How many values of morph frames the comparison of the faces may look at.
+    pub fn frame_values(&self) -> usize {
+        let frames = |columns: &[Column]| columns.len().saturating_sub(1);
+        let of_mesh = |mesh: &Mesh| {
+            let of_channels = mesh.channels.iter().map(|channel| frames(&channel.columns));
+            (frames(&self.columns) + of_channels.sum::<usize>()) * mesh.index_len()
+        };
+        self.meshes.iter().map(of_mesh).sum()
+    }
+
+    /// How many points and corners there are.
     pub fn size(&self) -> usize {
         let corners: usize = self.meshes.iter().map(Mesh::index_len).sum();
         corners + self.point_count().unwrap_or(0)

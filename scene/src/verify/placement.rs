@@ -6,7 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vrmlcode_vrml::{Document, Field, Node, NodeId, ProtoId};
 
 use super::arrays::{Role, built_in_type};
-use super::wiring::{Member, PLAIN_GROUPS, Wiring, bound_member, event_stem, has_binding};
+use super::effort::Effort;
+use super::wiring::{Member, PLAIN_GROUPS, Wiring, bound_member, has_binding};
+use crate::nodes::event_stem;
+
+/// The effort of going from a node to one that holds it.
+const STEPS_A_PARENT: usize = 8;
 
 /// A coordinate frame. Frames that differ here may still happen to coincide.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -16,8 +21,8 @@ pub(super) enum Frame {
     Inside(NodeId),
 }
 
-/// The frames in which the points of a Coordinate node are shown.
-pub(super) fn frames<'d>(wiring: &Wiring<'d>, coordinate: Node<'d>) -> Vec<Frame> {
+/// The frames in which the points of a Coordinate node are shown, as far as `effort` goes.
+pub(super) fn frames<'d>(wiring: &Wiring<'d>, coordinate: Node<'d>, effort: &Effort) -> Vec<Frame> {
     let mut frames = FxHashSet::default();
     let mut visited = FxHashSet::default();
     let mut pending = vec![coordinate];
@@ -30,7 +35,10 @@ pub(super) fn frames<'d>(wiring: &Wiring<'d>, coordinate: Node<'d>) -> Vec<Frame
         if is_shown_at_top && Role::of(node).is_none() {
             frames.insert(Frame::Top(node.scope()));
         }
-        let owners = wiring.holding_fields(node).filter_map(Field::owner);
+        let owners = wiring
+            .holding_fields(node)
+            .take_while(|_| effort.spend(STEPS_A_PARENT))
+            .filter_map(Field::owner);
         for owner in owners.filter(|owner| visited.insert(owner.id())) {
             match built_in_type(owner) {
                 Some(b"Transform") if is_identity(wiring, owner) => pending.push(owner),
@@ -69,6 +77,7 @@ pub(super) fn magnifications(wiring: &Wiring) -> Vec<f64> {
         |node: &Node| node.scope().map_or(u32::MAX, |scope| document.proto(scope).span().end);
     order.sort_by_key(|node| (scope_end(node), Reverse(node.span().end)));
     let given_scales = largest_given(document, &order);
+    let routed_scales = largest_routed(document);
 
     let mut scales: Vec<Option<f64>> = vec![None; document.node_count()];
     let mut inside_members: FxHashMap<Member, Option<f64>> = FxHashMap::default();
@@ -81,7 +90,7 @@ pub(super) fn magnifications(wiring: &Wiring) -> Vec<f64> {
                 node.parent_field().and_then(|member| through(node.scope(), member.name()));
             raise(slot, as_default.unwrap_or(1.0));
         }
-        let inside = slot.unwrap_or(1.0) * stretch(wiring, node, &given_scales);
+        let inside = slot.unwrap_or(1.0) * stretch(node, &given_scales, &routed_scales);
         for field in node.fields().filter(|_| built_in_type(node) != Some(b"Script")) {
             let in_body =
                 node.proto().and_then(|proto| *inside_members.get(&(proto.id(), field.name()))?);
@@ -133,24 +142,32 @@ fn scale_in<'d>(field: Field<'d>, given: &FxHashMap<Member<'d>, Option<f64>>) ->
     }
 }
 
+/// For each node whose scale is routed, the largest magnitude at any key.
+fn largest_routed(document: &Document<'_>) -> FxHashMap<NodeId, Option<f64>> {
+    let (mut of_tracks, mut largest) = (FxHashMap::default(), FxHashMap::default());
+    for route in document.routes() {
+        if let (Some(from), Some(to)) = (route.from.node, route.to.node)
+            && event_stem(document.text(route.to.field)) == b"scale"
+            && let Some(values) = document.node(from).field("keyValue")
+        {
+            let read = || largest_magnitude(&values.floats().unwrap_or_default());
+            raise(largest.entry(to).or_default(), *of_tracks.entry(from).or_insert_with(read));
+        }
+    }
+    largest
+}
+
 /// How much a node stretches its children, as written or at any key that is routed to it.
 fn stretch<'d>(
-    wiring: &Wiring<'d>,
     node: Node<'d>,
     given: &FxHashMap<Member<'d>, Option<f64>>,
+    routed: &FxHashMap<NodeId, Option<f64>>,
 ) -> f64 {
     if node.proto().is_some_and(|proto| !proto.is_extern()) {
         return 1.0;
     }
-    let document = wiring.document;
     let written = node.field("scale").and_then(|field| scale_in(field, given)).unwrap_or(1.0);
-    let routes = wiring
-        .routes_to(node)
-        .iter()
-        .filter(|route| event_stem(document.text(route.to.field)) == b"scale");
-    let tracks =
-        routes.filter_map(|route| document.node(route.from.node?).field("keyValue")?.floats().ok());
-    let largest = tracks.map(|values| largest_magnitude(&values)).fold(written, f64::max);
+    let largest = written.max(routed.get(&node.id()).copied().flatten().unwrap_or(0.0));
     // A scale of zero hides a part until something shows it.
     if largest > 0.0 { largest } else { 1.0 }
 }

@@ -17,9 +17,6 @@ pub struct Verdict {
     /// The error of animation that comes nearest to its tolerance, or goes farthest past it. The
     /// scenes are played only if their arrays pass, and this is `None` if no vertex strays.
     pub motion: Option<MotionError>,
-    /// Whether the scene was too large, with USE and PROTO unfolded, to play every appearance of
-    /// every mesh at every key.
-    pub played_in_part: bool,
 }
 
 /// How far the second scene's tracks put a vertex from where the first scene's put it. The error of
@@ -40,7 +37,8 @@ pub struct MotionError {
 }
 
 impl Verdict {
-    /// Whether the second scene keeps everything that the contract promises of the first.
+    /// Whether the second scene keeps everything that the contract promises of the first. It is
+    /// false also if some part could not be checked: see [`Rule::Undecided`].
     pub fn holds(&self) -> bool {
         self.violations.is_empty()
     }
@@ -94,13 +92,14 @@ pub enum Rule {
     Order,
     /// Every number is within its bound.
     Error,
-    /// Equal points of one coordinate frame stay equal.
+    /// Equal points of one coordinate frame stay equal, and so do equal borders of grids.
     Cracks,
     /// Tracks keep their keys, steps, pauses and loops.
     Keys,
     /// Animation keeps every vertex within the motion tolerance.
     Motion,
-    /// The search for matching points gave up, so the contract was not shown to hold.
+    /// A check would have taken a time out of all proportion to the input, and was given up. The
+    /// contract may well hold, but that was not shown.
     Undecided,
 }
 

@@ -5,6 +5,7 @@ use vrmlcode_vrml::{Document, Field, Node, NodeId, ProtoId, Route, ValueKind};
 
 use super::arrays::{Arrays, Holder, Role, built_in_type, holders};
 use super::column::ORIGINAL;
+use crate::nodes::event_stem;
 
 /// A member of a PROTO's interface.
 pub(super) type Member<'d> = (ProtoId, &'d [u8]);
@@ -21,6 +22,8 @@ pub(super) struct Wiring<'d> {
     outgoing: FxHashMap<NodeId, Vec<&'d Route>>,
     /// The interpolators whose frames may be reordered along with the arrays that they drive.
     followers: FxHashSet<NodeId>,
+    /// For each array that they drive, those interpolators, each once.
+    morphs: FxHashMap<NodeId, Vec<NodeId>>,
 }
 
 impl<'d> Wiring<'d> {
@@ -31,6 +34,7 @@ impl<'d> Wiring<'d> {
             incoming: FxHashMap::default(),
             outgoing: FxHashMap::default(),
             followers: FxHashSet::default(),
+            morphs: FxHashMap::default(),
         };
         for route in document.routes() {
             for (end, routes) in
@@ -44,6 +48,15 @@ impl<'d> Wiring<'d> {
         let senders = wiring.outgoing.keys().copied();
         wiring.followers =
             senders.filter(|&node| wiring.only_morphs(document.node(node), arrays)).collect();
+        let mut linked = FxHashSet::default();
+        for route in document.routes() {
+            if let (Some(from), Some(to)) = (route.from.node, route.to.node)
+                && wiring.followers.contains(&from)
+                && linked.insert((from, to))
+            {
+                wiring.morphs.entry(to).or_default().push(from);
+            }
+        }
         wiring
     }
 
@@ -67,10 +80,7 @@ impl<'d> Wiring<'d> {
 
     /// The interpolators whose frames go with the values of `node`.
     pub fn morphs(&self, node: Node<'_>) -> impl Iterator<Item = Node<'d>> {
-        let senders = self.routes_to(node).iter().filter_map(|route| route.from.node);
-        senders
-            .filter(|sender| self.followers.contains(sender))
-            .map(|sender| self.document.node(sender))
+        self.morphs.get(&node.id()).into_iter().flatten().map(|&morph| self.document.node(morph))
     }
 
     /// Whether the values of a Coordinate, Normal, Color or TextureCoordinate keep their order.
@@ -86,12 +96,14 @@ impl<'d> Wiring<'d> {
         let is_proto_result = node.scope().is_some_and(|scope| {
             self.document.proto(scope).body().next().is_some_and(|first| first.id() == node.id())
         });
+        let is_morph =
+            |route: &&Route| route.from.node.is_some_and(|from| self.followers.contains(&from));
         self.observed.contains(&node.id())
             || is_proto_result
             || has_binding(node)
             || node.fields().any(|field| field.name() != holder.values.as_bytes())
             || !self.routes_from(node).is_empty()
-            || self.morphs(node).count() != self.routes_to(node).len()
+            || !self.routes_to(node).iter().all(is_morph)
             || self.holding_fields(node).next().is_none()
             || !self.holding_fields(node).all(is_mesh_slot)
     }
@@ -149,11 +161,6 @@ impl<'d> Wiring<'d> {
 
 pub(super) fn has_binding(node: Node<'_>) -> bool {
     node.fields().any(|field| field.is_binding().is_some())
-}
-
-/// An event's name without `set_` or `_changed`.
-pub(super) fn event_stem(name: &[u8]) -> &[u8] {
-    name.strip_prefix(b"set_").or(name.strip_suffix(b"_changed")).unwrap_or(name)
 }
 
 /// The member that a field takes its value from by IS.

@@ -200,7 +200,7 @@ fn what_cannot_be_followed_gets_the_finer_bounds() {
 }
 
 #[test]
-fn scenes_that_double_at_each_level_are_played_in_part() {
+fn what_is_too_large_to_play_is_undecided_unless_it_stands_still() {
     let mut used = format!("DEF L0 {}", dots("2 0 0"));
     let mut protos = format!("PROTO L0 [] {{ {} }}", dots("2 0 0"));
     for level in 1..60 {
@@ -210,10 +210,20 @@ fn scenes_that_double_at_each_level_are_played_in_part() {
             &format!(" PROTO L{level} [] {{ Group {{ children [{below} {{}} {below} {{}}] }} }}");
     }
     for scene in [hip(&used), format!("{protos} {}", hip("L59 {}"))] {
-        let verdict = judge(&scene, &lax());
-        assert!(verdict.played_in_part);
-        assert!((verdict.motion.unwrap().distance - 2.0 * ERROR).abs() < 1e-6);
+        breaks(Rule::Undecided, &scene);
+        passes(&scene.replace("<1|1.01>", "<1|1.0>"));
     }
+    for scenery in [used, format!("{protos} L59 {{}}")] {
+        strays_by(2.0 * ERROR, &format!("{scenery} {}", hip(&dots("2 0 0"))));
+    }
+}
+
+#[test]
+fn copies_of_an_object_are_played_once_for_each_scale() {
+    let copy = |fields: String| format!("Transform {{ {fields} children USE Hip }}");
+    let turned = (0..40_000).map(|step| copy(format!("rotation 1 2 3 {step}")));
+    let copies: String = turned.chain([copy("scale 3 3 3".into())]).collect();
+    strays_by(6.0 * ERROR, &(hip(&dots("2 0 0")) + " " + &copies));
 }
 
 #[test]

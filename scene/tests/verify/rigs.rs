@@ -194,7 +194,6 @@ fn round_trip(
         verdict.violations[0],
         String::from_utf8_lossy(scene)
     );
-    prop_assert!(!verdict.played_in_part);
     Ok(verdict)
 }
 

@@ -292,3 +292,14 @@ fn rotations_are_compared_as_rotations() {
         breaks(Rule::Error, &track(different));
     }
 }
+
+#[test]
+fn grids_that_meet_must_still_meet() {
+    let grids = |first: &str, second: &str| {
+        let grid =
+            |heights| format!("ElevationGrid {{ xDimension 2 zDimension 2 height [{heights}] }}");
+        format!("{} {}", grid(format!("0 1 {first} 3")), grid(format!("3 {second} 4 5")))
+    };
+    passes(&grids("<2|2.00001>", "<2|2.00001>"));
+    breaks(Rule::Cracks, &grids("<2|2.00001>", "2"));
+}

@@ -13,6 +13,7 @@
 use super::pieces::{NONE, Piece, Points};
 use super::{Effort, FaceId, KdTree, Sketcher, pair_up};
 use crate::verify::column::{DECODED, ORIGINAL, Pair, SIDES, spell};
+use crate::verify::effort::too_alike;
 use crate::verify::faces::FaceComparer;
 use crate::verify::group::Group;
 use crate::verify::verdict::{Fault, Rule};
@@ -304,7 +305,7 @@ impl Search<'_> {
         });
         match excess {
             Some(message) => Fault::new(Rule::Error, message),
-            None if self.effort.is_exhausted() => Effort::fault(),
+            None if self.effort.is_exhausted() => too_alike(),
             None => {
                 let position = spell(positions.vector(ORIGINAL, point as usize));
                 let message =

@@ -2,14 +2,14 @@
 //! IS bindings resolved for both values and events.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use vrmlcode_vrml::{Access, Field, Node, NodeId, ProtoId};
+use vrmlcode_vrml::{Access, Field, Node, NodeId, ProtoId, Route};
 
-use crate::verify::wiring::{Member, Wiring, bound_member, event_stem};
+use crate::nodes::event_stem;
+use crate::verify::effort::Effort;
+use crate::verify::wiring::{Member, Wiring, bound_member};
 
-/// PROTOs nested deeper than this are not expanded, which also ends a PROTO that uses itself.
-const MAX_NESTING: usize = 100;
-/// How many ports a search for senders may visit once the allowance is spent.
-const SHORT_WAY: usize = 100;
+/// So much number text is read in the time of a step.
+const BYTES_A_STEP: usize = 64;
 
 /// One copy of a PROTO's body, or `None` for the top of the file.
 type Body = Option<usize>;
@@ -28,47 +28,55 @@ struct Instance {
     of: ProtoId,
     /// The node that asks for it.
     node: Live,
-    nesting: usize,
 }
 
 pub(super) struct Instances<'d> {
     wiring: &'d Wiring<'d>,
     instances: Vec<Instance>,
     bodies: FxHashMap<Live, usize>,
-    /// The fields that are bound to each member, by its stem.
-    bindings: FxHashMap<Member<'d>, Vec<Field<'d>>>,
-    /// How many more steps may be taken before only what is new is looked at.
-    allowance: usize,
-    /// The nodes that have been given a body at least once.
-    expanded: FxHashSet<NodeId>,
-    /// How often something was left out.
-    pub omissions: usize,
+    /// The fields that send to each member through IS, by its stem.
+    senders_to_members: FxHashMap<Member<'d>, Vec<Field<'d>>>,
+    /// The stems of the members that send to each field through IS, by its stem.
+    members_to_fields: FxHashMap<(NodeId, &'d [u8]), Vec<&'d [u8]>>,
+    /// The ROUTEs to each field, by its stem.
+    routes: FxHashMap<(NodeId, &'d [u8]), Vec<&'d Route>>,
+    /// Once it is spent, all that is found out is incomplete.
+    pub effort: Effort,
 }
 
 impl<'d> Instances<'d> {
-    pub fn new(wiring: &'d Wiring<'d>, allowance: usize) -> Self {
-        let mut bindings: FxHashMap<Member, Vec<Field>> = FxHashMap::default();
-        for field in wiring.document.nodes().flat_map(Node::fields) {
-            if let Some((proto, name)) = bound_member(field) {
-                let fields = bindings.entry((proto, event_stem(name))).or_default();
-                fields.push(field);
-            }
-        }
-        Self {
+    pub fn new(wiring: &'d Wiring<'d>, effort: Effort) -> Self {
+        let document = wiring.document;
+        let mut new = Self {
             wiring,
             instances: Vec::new(),
             bodies: FxHashMap::default(),
-            bindings,
-            allowance,
-            expanded: FxHashSet::default(),
-            omissions: 0,
+            senders_to_members: FxHashMap::default(),
+            members_to_fields: FxHashMap::default(),
+            routes: FxHashMap::default(),
+            effort,
+        };
+        for node in document.nodes() {
+            for route in wiring.routes_to(node) {
+                let stem = event_stem(document.text(route.to.field));
+                new.routes.entry((node.id(), stem)).or_default().push(route);
+            }
+            for field in node.fields() {
+                let Some((proto, name)) = bound_member(field) else {
+                    continue;
+                };
+                let access = document.proto(proto).field(name).and_then(Field::access);
+                if matches!(access, Some(Access::EventOut | Access::ExposedField)) {
+                    let member = (proto, event_stem(name));
+                    new.senders_to_members.entry(member).or_default().push(field);
+                }
+                if matches!(access, Some(Access::EventIn | Access::ExposedField)) {
+                    let port = (node.id(), event_stem(field.name()));
+                    new.members_to_fields.entry(port).or_default().push(event_stem(name));
+                }
+            }
         }
-    }
-
-    /// Takes `steps` from the allowance, and says whether it had them.
-    pub fn spend(&mut self, steps: usize) -> bool {
-        self.allowance = self.allowance.saturating_sub(steps);
-        self.allowance > 0
+        new
     }
 
     pub fn node(&self, live: Live) -> Node<'d> {
@@ -87,7 +95,7 @@ impl<'d> Instances<'d> {
     fn named(&self, node: NodeId, mut body: Body) -> Live {
         let scope = self.wiring.document.node(node).scope();
         while let Some(instance) = body.map(|body| &self.instances[body]) {
-            if Some(instance.of) == scope {
+            if Some(instance.of) == scope || !self.effort.spend(0) {
                 break;
             }
             body = instance.node.body;
@@ -100,13 +108,11 @@ impl<'d> Instances<'d> {
         if let Some(&body) = self.bodies.get(&node) {
             return Some(body);
         }
-        let nesting = node.body.map_or(0, |body| self.instances[body].nesting) + 1;
-        if nesting > MAX_NESTING || !(self.spend(1) | self.expanded.insert(node.node)) {
-            self.omissions += 1;
+        if !self.effort.spend(0) {
             return None;
         }
         let (of, body) = (proto.id(), self.instances.len());
-        self.instances.push(Instance { of, node, nesting });
+        self.instances.push(Instance { of, node });
         self.bodies.insert(node, body);
         Some(body)
     }
@@ -121,7 +127,7 @@ impl<'d> Instances<'d> {
     /// The built-in node that `live` is, or stands for.
     pub fn built_in(&mut self, mut live: Live) -> Option<Live> {
         while self.node(live).proto().is_some() {
-            live = self.result(live)?;
+            live = self.result(live).filter(|_| self.effort.spend(0))?;
         }
         Some(live)
     }
@@ -129,11 +135,9 @@ impl<'d> Instances<'d> {
     fn resolve(&self, live: Live, name: &str) -> Option<(Field<'d>, Body)> {
         let (mut field, mut body) = (self.node(live).field(name)?, live.body);
         while let Some(member) = field.is_binding() {
-            let instance = &self.instances[body?];
-            let is_member = |field: &Field| field.name() == member;
-            let Some(given) = self.node(instance.node).fields().rfind(is_member) else {
-                let mut interface = self.wiring.document.proto(instance.of).interface();
-                return Some((interface.rfind(is_member)?, body));
+            let instance = &self.instances[body.filter(|_| self.effort.spend(0))?];
+            let Some(given) = self.node(instance.node).field(member) else {
+                return Some((self.wiring.document.proto(instance.of).field(member)?, body));
             };
             (field, body) = (given, instance.node.body);
         }
@@ -145,15 +149,22 @@ impl<'d> Instances<'d> {
         Some(self.resolve(live, name)?.0)
     }
 
+    /// The numbers of a field, if they can be read.
+    pub fn floats(&self, field: Field<'_>) -> Option<Vec<f32>> {
+        let may_read = self.effort.spend(field.text().len() / BYTES_A_STEP);
+        may_read.then(|| field.floats().ok())?
+    }
+
     pub fn numbers<const N: usize>(&self, live: Live, name: &str) -> Option<[f32; N]> {
-        self.field(live, name)?.array().ok()
+        self.floats(self.field(live, name)?)?.try_into().ok()
     }
 
     pub fn children(&self, live: Live, name: &str) -> Vec<Live> {
         let Some((field, body)) = self.resolve(live, name) else {
             return Vec::new();
         };
-        let nodes = field.children().filter_map(|child| child.node());
+        let nodes =
+            field.children().take_while(|_| self.effort.spend(0)).filter_map(|child| child.node());
         nodes.map(|node| self.named(node.id(), body)).collect()
     }
 
@@ -162,14 +173,10 @@ impl<'d> Instances<'d> {
         let mut found = vec![port];
         let mut seen = FxHashSet::from_iter([port]);
         let mut next = 0;
-        while let Some(&receiver) = found.get(next) {
+        while let Some(&receiver) = found.get(next).filter(|_| !self.effort.is_exhausted()) {
             next += 1;
             let senders = self.direct_senders(receiver);
-            // Every port may look a short way, so that no track is lost to a crowd of others.
-            if !self.spend(1 + senders.len()) && found.len() > SHORT_WAY {
-                self.omissions += 1;
-                break;
-            }
+            self.effort.spend(senders.len());
             found.extend(senders.into_iter().filter(|&sender| seen.insert(sender)));
         }
         found.remove(0);
@@ -194,9 +201,8 @@ impl<'d> Instances<'d> {
         for body in (0..self.instances.len()).map(Some).chain([None]) {
             let scope = body.map(|body| self.instances[body].of);
             for &(node, stem) in inputs.get(&scope).into_iter().flatten() {
-                if body.is_some() && !self.spend(1) {
-                    self.omissions += 1;
-                    break;
+                if self.effort.is_exhausted() {
+                    return heard;
                 }
                 let senders = self.senders((Live { node, body }, stem));
                 let values = senders.iter().filter(|(_, event)| *event == b"value");
@@ -207,38 +213,19 @@ impl<'d> Instances<'d> {
     }
 
     fn direct_senders(&mut self, (live, stem): Port<'d>) -> Vec<Port<'d>> {
-        let (wiring, node) = (self.wiring, self.node(live));
-        let document = wiring.document;
-        let access = |field: Field<'d>| {
-            let (proto, name) = bound_member(field)?;
-            let mut interface = document.proto(proto).interface();
-            let member = interface.rfind(|member| member.name() == name)?;
-            member.access()
-        };
+        let (document, port) = (self.wiring.document, (live.node, stem));
         let mut senders = Vec::new();
-        for route in wiring.routes_to(node) {
-            if let Some(from) = route.from.node
-                && event_stem(document.text(route.to.field)) == stem
-            {
-                let event = event_stem(document.text(route.from.field));
-                senders.push((self.named(from, live.body), event));
-            }
+        for route in self.routes.get(&port).into_iter().flatten() {
+            let event = event_stem(document.text(route.from.field));
+            senders.extend(route.from.node.map(|from| (self.named(from, live.body), event)));
         }
-        for field in node.fields().filter(|field| event_stem(field.name()) == stem) {
-            if let (Some(member), Some(body)) = (field.is_binding(), live.body)
-                && matches!(access(field), Some(Access::EventIn | Access::ExposedField))
-            {
-                senders.push((self.instances[body].node, event_stem(member)));
-            }
+        if let (Some(members), Some(body)) = (self.members_to_fields.get(&port), live.body) {
+            senders.extend(members.iter().map(|&member| (self.instances[body].node, member)));
         }
-        if let (Some(proto), body @ Some(_)) = (node.proto(), self.body_of(live)) {
-            for &field in self.bindings.get(&(proto.id(), stem)).into_iter().flatten() {
-                if let Some(owner) = field.owner()
-                    && matches!(access(field), Some(Access::EventOut | Access::ExposedField))
-                {
-                    let node = owner.id();
-                    senders.push((Live { node, body }, event_stem(field.name())));
-                }
+        if let (Some(proto), body @ Some(_)) = (self.node(live).proto(), self.body_of(live)) {
+            for field in self.senders_to_members.get(&(proto.id(), stem)).into_iter().flatten() {
+                let owner = field.owner().map(|owner| Live { node: owner.id(), body });
+                senders.extend(owner.map(|owner| (owner, event_stem(field.name()))));
             }
         }
         senders

@@ -7,6 +7,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `instances` | PROTO instances, IS bindings and ROUTEs |
+//! | `scenery` | The nodes in which nothing can move |
 //! | `stage` | Unfolds the scene into animated objects, each a tree of joints |
 //! | `vertices` | The vertices of each kind of geometry |
 //! | `curve`, `pose` | A track's value at any moment, and the matrix of a Transform |
@@ -16,6 +17,7 @@ mod curve;
 mod instances;
 mod player;
 mod pose;
+mod scenery;
 mod stage;
 mod vertices;
 

@@ -19,6 +19,7 @@ use super::stage::{Driver, Joint, Stage};
 use crate::Options;
 use crate::place::Locator;
 use crate::verify::column::{BOUND_SLACK, DECODED, ORIGINAL, Pair, SIDES};
+use crate::verify::effort::Effort;
 use crate::verify::verdict::{Fault, MotionError, Rule};
 
 /// The default tolerance, as a share of an object's size.
@@ -27,9 +28,10 @@ const DEFAULT_SHARE: f64 = 1e-3;
 const WORK: usize = 200_000_000;
 const WORK_A_BYTE: usize = 40;
 const JOINT_WORK: usize = 50;
+const DRIVER_WORK: usize = 25;
 const MESH_WORK: usize = 20;
-/// One sweep may take no more than this part of the work that is left.
-const SWEEP_SHARE: usize = 4;
+/// Copies of an object whose scales agree to this share are played once.
+const SAME_SCALE: f64 = 1e-9;
 /// However few the keys, a sweep stops at about this many moments.
 const MOMENTS_A_CYCLE: f64 = 64.0;
 /// How often an object with several clocks is swept. Every second round starts afresh.
@@ -46,6 +48,7 @@ pub(in crate::verify) struct Playback {
     pub worst: Option<MotionError>,
     /// One for each object that strays too far, at its worst mesh.
     pub faults: Vec<(NodeId, Fault)>,
+    /// Whether the work ran out before all was played.
     pub is_partial: bool,
 }
 
@@ -76,20 +79,22 @@ pub(in crate::verify) fn play(
     document: &Document,
     options: &Options,
 ) -> Playback {
-    let mut playback = Playback { is_partial: stage.is_partial, ..Playback::default() };
-    let mut work = WORK + WORK_A_BYTE * document.source().len();
+    let effort = Effort::new(WORK + WORK_A_BYTE * document.source().len());
+    let mut played = FxHashMap::default();
     let mut findings = Vec::new();
     for object in &stage.objects {
         let mut drivers = object.joints.iter().flat_map(|joint| &joint.drivers);
         if drivers.any(|driver| driver.curve.changed) {
-            let mut player = Player::new(&object.joints, orders, work);
+            let key = (object.root, object.joints.len(), stretch_of(object.joints[0].lead));
+            let search = || Player::new(&object.joints, orders, &effort).search();
             let default = object.size().map(|size| size * DEFAULT_SHARE);
             let tolerance = options.motion_tolerance.or(default);
-            findings.extend(player.search().map(|finding| (finding, tolerance)));
-            playback.is_partial |= player.is_partial;
-            work = player.work;
+            let finding = *played.entry(key).or_insert_with(search);
+            findings.extend(finding.map(|finding| (finding, tolerance)));
         }
     }
+    let is_partial = stage.is_partial || effort.is_exhausted();
+    let mut playback = Playback { is_partial, ..Playback::default() };
     for &(finding, tolerance) in &findings {
         let Finding { distance, .. } = finding;
         if let Some(tolerance) = tolerance.filter(|allowed| distance > allowed * BOUND_SLACK) {
@@ -121,6 +126,15 @@ pub(in crate::verify) fn play(
     playback
 }
 
+/// What `map` does to lengths, as a key. Shifting and turning an object changes no distance in it,
+/// so a crowd of copies is played once.
+fn stretch_of(map: DAffine3) -> (u32, [i64; 9]) {
+    let metric = map.matrix3.transpose() * map.matrix3;
+    let trace = metric.x_axis.x + metric.y_axis.y + metric.z_axis.z;
+    let shape = metric.to_cols_array().map(|entry| (entry / trace / SAME_SCALE).round() as i64);
+    ((trace.sqrt() as f32).to_bits(), shape)
+}
+
 /// One joint as it stands at present, in both scenes.
 struct State<'a> {
     poses: Pair<Pose>,
@@ -133,24 +147,17 @@ struct Player<'a> {
     joints: &'a [Joint],
     orders: &'a Orders<'a>,
     states: Vec<State<'a>>,
-    work: usize,
-    is_partial: bool,
+    effort: &'a Effort,
 }
 
 impl<'a> Player<'a> {
-    fn new(joints: &'a [Joint], orders: &'a Orders<'a>, work: usize) -> Self {
+    fn new(joints: &'a [Joint], orders: &'a Orders<'a>, effort: &'a Effort) -> Self {
         let at_rest = |joint: &Joint| State {
             poses: [joint.rest; 2],
             to_world: [DAffine3::IDENTITY; 2],
             morph: None,
         };
-        Self {
-            joints,
-            orders,
-            states: joints.iter().map(at_rest).collect(),
-            work,
-            is_partial: false,
-        }
+        Self { joints, orders, states: joints.iter().map(at_rest).collect(), effort }
     }
 
     fn search(&mut self) -> Option<Finding> {
@@ -196,8 +203,7 @@ impl<'a> Player<'a> {
     }
 
     fn sweep(&mut self, take: Take, subtrees: &[Range<usize>]) -> Option<Finding> {
-        if self.work == 0 {
-            self.is_partial = true;
+        if self.effort.is_exhausted() {
             return None;
         }
         let moved: Vec<usize> = subtrees.iter().cloned().flatten().collect();
@@ -208,25 +214,16 @@ impl<'a> Player<'a> {
         let curves = drivers
             .filter(|driver| take.plays(driver) && seen.insert(Arc::as_ptr(&driver.curve)))
             .map(|driver| &*driver.curve);
-        let moments = moments(curves);
-        let allowance = self.work / SWEEP_SHARE + 1;
-        let stride = (moments.len().saturating_mul(work_a_moment)).div_ceil(allowance);
-        self.is_partial |= stride > 1;
-        self.work = self.work.saturating_sub(moments.len() * JOINT_WORK);
+        let (moments, effort) = (moments(curves), self.effort);
 
         let mut worst: Option<Finding> = None;
-        for &moment in moments.iter().step_by(stride.max(1)) {
+        for &moment in moments.iter().take_while(|_| effort.spend(work_a_moment)) {
             self.pose(take, &moved, moment);
             for &index in &moved {
                 let to_beat = worst.map_or(0.0, |worst| worst.distance);
                 if let Some((distance, mesh)) = self.measure(index, to_beat) {
                     worst = Some(Finding { distance, mesh, clock: take.clock, moment });
                 }
-            }
-            self.work = self.work.saturating_sub(work_a_moment);
-            if self.work == 0 {
-                self.is_partial = true;
-                break;
             }
         }
         if let Some(worst) = worst {
@@ -266,7 +263,7 @@ impl<'a> Player<'a> {
     }
 
     /// The largest error among a joint's own vertices, with its mesh, if it is above `to_beat`.
-    fn measure(&mut self, index: usize, mut to_beat: f64) -> Option<(f64, NodeId)> {
+    fn measure(&self, index: usize, mut to_beat: f64) -> Option<(f64, NodeId)> {
         let (joint, state) = (&self.joints[index], &self.states[index]);
         if let Some((curve, blends)) = state.morph {
             let order = joint.coordinate.and_then(|node| self.orders.get(&node));
@@ -293,8 +290,9 @@ impl<'a> Player<'a> {
             let farthest =
                 |points: &[DVec3]| longest(points.iter().map(|&at| gap.transform_point3(at)));
             // The error is convex in the vertex, so none is worse than a corner of their box.
-            if farthest(&mesh.vertices.corners) > to_beat && self.work > 0 {
-                self.work = self.work.saturating_sub(mesh.vertices.points.len());
+            if farthest(&mesh.vertices.corners) > to_beat
+                && self.effort.spend(mesh.vertices.points.len())
+            {
                 let distance = farthest(&mesh.vertices.points);
                 if distance > to_beat {
                     (to_beat, worst) = (distance, Some((distance, mesh.node)));
@@ -314,7 +312,7 @@ fn longest(vectors: impl Iterator<Item = DVec3>) -> f64 {
 fn least_work(joint: &Joint) -> usize {
     let sizes = joint.drivers.iter().map(|driver| driver.curve.vectors_a_key);
     let morph = sizes.max().unwrap_or(0) * SIDES.len();
-    JOINT_WORK + joint.drivers.len() + joint.meshes.len() * MESH_WORK + morph
+    JOINT_WORK + joint.drivers.len() * DRIVER_WORK + joint.meshes.len() * MESH_WORK + morph
 }
 
 /// Every key of the curves, and at least one moment between any two.

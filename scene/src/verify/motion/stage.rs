@@ -2,7 +2,7 @@
 //!
 //! A joint is one appearance of a driven Transform or Coordinate. The Transforms that stand still
 //! between two joints become one matrix. USE and PROTO can multiply a scene beyond any memory, so
-//! past an allowance a node is only looked at where it first appears.
+//! past an allowance the work is given up.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -14,15 +14,19 @@ use vrmlcode_vrml::{FieldId, Node, NodeId};
 use super::curve::Curve;
 use super::instances::{Instances, Live, Port};
 use super::pose::{Channel, Pose};
+use super::scenery::still_nodes;
 use super::vertices::Vertices;
 use crate::verify::arrays::{Arrays, built_in_type};
+use crate::verify::effort::Effort;
 use crate::verify::wiring::Wiring;
 
-/// The steps that unfolding may take in any scene, and for each of its nodes.
-const STEPS: usize = 300_000;
-const STEPS_A_NODE: usize = 20;
+/// The steps that unfolding may take in any scene. Each few bytes of the scene add one.
+const STEPS: usize = 2_000_000;
+const BYTES_A_STEP: usize = 2;
 /// How many vertices can be placed in the time of a step.
-const VERTICES_A_STEP: usize = 200;
+const VERTICES_A_STEP: usize = 50;
+/// What a joint costs, mostly in memory.
+const STEPS_A_JOINT: usize = 8;
 
 const VRML97_TYPES: &str = "Anchor Appearance AudioClip Background Billboard Box Collision Color \
     ColorInterpolator Cone Coordinate CoordinateInterpolator Cylinder CylinderSensor \
@@ -39,7 +43,7 @@ pub(in crate::verify) struct Stage {
     pub(super) objects: Vec<Object>,
     /// The node behind each clock.
     pub(super) clocks: Vec<NodeId>,
-    /// Whether some appearances of some nodes were left out.
+    /// Whether unfolding was given up. There are then no objects.
     pub(super) is_partial: bool,
     /// The interpolators that move something whose size we cannot know.
     pub unfollowed: FxHashSet<NodeId>,
@@ -53,14 +57,15 @@ pub(super) struct Object {
     pub joints: Vec<Joint>,
     /// The box around its vertices in the world, as written.
     bounds: [DVec3; 2],
-    is_partial: bool,
+    /// The node of its first joint.
+    pub root: Live,
 }
 
 impl Object {
-    /// The diagonal of its box, if it has one that is known.
+    /// The diagonal of its box, unless that is empty.
     pub fn size(&self) -> Option<f64> {
         let [low, high] = self.bounds;
-        Some(low.distance(high)).filter(|size| size.is_normal() && !self.is_partial)
+        Some(low.distance(high)).filter(|size| size.is_normal())
     }
 }
 
@@ -114,24 +119,34 @@ enum Step {
     Close(usize),
 }
 
+/// What decides the vertices of a mesh.
+#[derive(PartialEq, Eq, Hash)]
+enum Source {
+    /// The points of a Coordinate, which many instances of a PROTO may share.
+    Points(FieldId),
+    Node(Live),
+}
+
 struct Builder<'d> {
     stage: Stage,
     instances: Instances<'d>,
     arrays: &'d Arrays<'d>,
+    is_still: Vec<bool>,
     pending: Vec<Step>,
     curves: FxHashMap<[FieldId; 2], Option<Arc<Curve>>>,
-    vertices: FxHashMap<Live, Option<Arc<Vertices>>>,
+    vertices: FxHashMap<Source, Option<Arc<Vertices>>>,
     drivers: FxHashMap<Live, Vec<Driver>>,
     clocks: FxHashMap<Port<'d>, usize>,
 }
 
 impl Stage {
     pub fn new<'d>(wiring: &'d Wiring<'d>, arrays: &'d Arrays<'d>) -> Self {
-        let allowance = STEPS + STEPS_A_NODE * wiring.document.node_count();
+        let effort = Effort::new(STEPS + wiring.document.source().len() / BYTES_A_STEP);
         let mut builder = Builder {
             stage: Self::default(),
-            instances: Instances::new(wiring, allowance),
+            instances: Instances::new(wiring, effort),
             arrays,
+            is_still: still_nodes(wiring),
             pending: Vec::new(),
             curves: FxHashMap::default(),
             vertices: FxHashMap::default(),
@@ -144,7 +159,10 @@ impl Stage {
         };
         let heard = builder.instances.heard_by(is_opaque);
         builder.stage.unfollowed.extend(heard);
-        builder.stage.is_partial = builder.instances.omissions > 0;
+        if builder.instances.effort.is_exhausted() {
+            builder.stage.is_partial = true;
+            builder.stage.objects.clear();
+        }
         builder.stage
     }
 }
@@ -160,21 +178,15 @@ impl Builder<'_> {
     fn unfold(&mut self) {
         let top = Frame { joint: None, to_joint: DAffine3::IDENTITY, to_world: DAffine3::IDENTITY };
         self.enter_all(self.instances.roots().collect(), top);
-        let (mut seen, mut above) = (FxHashSet::default(), FxHashSet::default());
-        while let Some(step) = self.pending.pop() {
+        let mut above = FxHashSet::default();
+        while let Some(step) = self.pending.pop().filter(|_| self.instances.effort.spend(0)) {
             match step {
-                Step::Enter(live, _) if above.contains(&live) => {}
                 Step::Enter(live, frame) => {
-                    let omissions = self.instances.omissions;
-                    if self.instances.spend(1) | seen.insert(live) {
-                        above.insert(live);
+                    let is_scenery = frame.joint.is_none() && self.is_still[live.node.index()];
+                    // A node that holds itself is shown once.
+                    if !is_scenery && above.insert(live) {
                         self.pending.push(Step::Leave(live));
                         self.enter(live, *frame);
-                    } else {
-                        self.instances.omissions += 1;
-                    }
-                    if let Some((object, _)) = self.stage.objects.last_mut().zip(frame.joint) {
-                        object.is_partial |= self.instances.omissions > omissions;
                     }
                 }
                 Step::Leave(live) => {
@@ -186,7 +198,6 @@ impl Builder<'_> {
     }
 
     fn enter_all(&mut self, nodes: Vec<Live>, frame: Frame) {
-        self.instances.spend(nodes.len());
         let frame = Rc::new(frame);
         let steps = nodes.into_iter().rev().map(|live| Step::Enter(live, frame.clone()));
         self.pending.extend(steps);
@@ -227,7 +238,7 @@ impl Builder<'_> {
         let (joint, to_joint) = if drivers.is_empty() {
             (frame.joint, frame.to_joint * rest.matrix())
         } else {
-            let joint = self.open(live.node, frame, rest, drivers, None);
+            let joint = self.open(live, frame, rest, drivers, None);
             (Some(joint), DAffine3::IDENTITY)
         };
         Frame { joint, to_joint, to_world }
@@ -240,7 +251,7 @@ impl Builder<'_> {
             let drivers = self.drivers_of(coordinate, &[Channel::Points]);
             if !drivers.is_empty() {
                 let morphs = Some(coordinate.node);
-                frame.joint = Some(self.open(live.node, frame, Pose::IDENTITY, drivers, morphs));
+                frame.joint = Some(self.open(live, frame, Pose::IDENTITY, drivers, morphs));
                 frame.to_joint = DAffine3::IDENTITY;
             }
         }
@@ -248,13 +259,14 @@ impl Builder<'_> {
             return;
         };
         let source = coordinate.unwrap_or(live);
-        let read = || Vertices::of(&self.instances, self.arrays, source).map(Arc::new);
-        let Some(vertices) = self.vertices.entry(source).or_insert_with(read).clone() else {
+        let read = || Vertices::of(&self.instances, source).map(Arc::new);
+        let points = coordinate.and_then(|coordinate| self.instances.field(coordinate, "point"));
+        let key = points.map_or(Source::Node(source), |points| Source::Points(points.id()));
+        let Some(vertices) = self.vertices.entry(key).or_insert_with(read).clone() else {
             return;
         };
-        let has_time = self.instances.spend(vertices.points.len() / VERTICES_A_STEP);
-        let outline = if has_time { &vertices.points[..] } else { &vertices.corners };
-        for &point in outline {
+        self.instances.effort.spend(vertices.points.len() / VERTICES_A_STEP);
+        for &point in &vertices.points {
             let (point, [low, high]) = (frame.to_world.transform_point3(point), object.bounds);
             object.bounds = [low.min(point), high.max(point)];
         }
@@ -268,7 +280,7 @@ impl Builder<'_> {
     /// Adds a joint, which closes once all that is pushed after this has been entered.
     fn open(
         &mut self,
-        node: NodeId,
+        live: Live,
         frame: Frame,
         rest: Pose,
         drivers: Vec<Driver>,
@@ -279,15 +291,15 @@ impl Builder<'_> {
             objects.push(Object {
                 joints: Vec::new(),
                 bounds: [DVec3::INFINITY, DVec3::NEG_INFINITY],
-                is_partial: false,
+                root: live,
             });
         }
         let latest = objects.len() - 1;
         let joints = &mut objects[latest].joints;
         let joint = joints.len();
-        self.instances.spend(drivers.len());
+        self.instances.effort.spend(STEPS_A_JOINT + drivers.len());
         joints.push(Joint {
-            node,
+            node: live.node,
             parent: frame.joint,
             end: joint + 1,
             lead: frame.to_joint,
@@ -362,7 +374,7 @@ impl Builder<'_> {
             let [keys, values] = [("key", keys), ("keyValue", values)].map(|(name, field)| {
                 match self.arrays.floats(self.instances.node(track), name) {
                     Some(sides) => Some(sides.map(<[f32]>::to_vec)),
-                    None => field.floats().ok().map(|both| [both.clone(), both]),
+                    None => self.instances.floats(field).map(|both| [both.clone(), both]),
                 }
             });
             Curve::new(channel, keys?, values?).map(Arc::new)

@@ -3,8 +3,7 @@
 use glam::{BVec3, DVec3};
 
 use super::instances::{Instances, Live};
-use crate::verify::arrays::Arrays;
-use crate::verify::column::{ORIGINAL, point};
+use crate::verify::column::point;
 
 pub(super) struct Vertices {
     pub points: Vec<DVec3>,
@@ -15,15 +14,12 @@ pub(super) struct Vertices {
 impl Vertices {
     /// `source` is a Coordinate, or geometry that has none. A Box, Cone, Cylinder or Sphere counts
     /// as the corners of its box, and an Extrusion as its spine.
-    pub fn of(instances: &Instances, arrays: &Arrays, source: Live) -> Option<Self> {
+    pub fn of(instances: &Instances, source: Live) -> Option<Self> {
         let number = |name, default| {
             let numbers = instances.numbers(source, name);
             numbers.map_or(default, |[value]| f64::from(value))
         };
-        let array = |name| match arrays.floats(instances.node(source), name) {
-            Some(sides) if !sides[ORIGINAL].is_empty() => Some(sides[ORIGINAL].to_vec()),
-            _ => instances.field(source, name)?.floats().ok(),
-        };
+        let array = |name| instances.floats(instances.field(source, name)?);
         let vectors = |numbers: Vec<f32>| numbers.chunks_exact(3).map(point).collect();
         let centred = |half: DVec3| corners(-half, half).to_vec();
         let round = |radius| centred(DVec3::new(radius, number("height", 2.0) / 2.0, radius));
