@@ -49,9 +49,9 @@ fn face_set(node: Node<'_>) -> Option<FaceSet> {
     let mut attribute = |name: &str, array: &str, width: usize| {
         let field = node.field(name)?.node()?.field(array)?;
         let values = field.vectors(width).ok().filter(|all| !all.is_empty())?;
-        let index_field = node.field(&format!("{name}Index"));
+        let index_field = node.field(format!("{name}Index"));
         let index = index_field.map_or(Ok(Vec::new()), Field::ints).ok()?;
-        let per_vertex = node.field(&format!("{name}PerVertex"));
+        let per_vertex = node.field(format!("{name}PerVertex"));
         let binding = match (per_vertex.map_or(Ok(true), Field::bool).ok()?, &*index) {
             (true, []) => Binding::Point,
             (true, _) => Binding::Corner,
