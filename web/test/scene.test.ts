@@ -56,6 +56,7 @@ test("an error names the line, the node and the cause", () => {
     });
   }
   assert.throws(() => decodeScene(Buffer.from("\xff\xfe\0\0#\0\0\0", "latin1")), /UTF-32/);
+  assert.throws(() => decodeScene(gzipSync(gzipSync(CODED))), /gzipped twice/);
 });
 
 test("a Coded type of a later release is refused by name, and a scene's own is not", () => {

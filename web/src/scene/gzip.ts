@@ -202,5 +202,6 @@ export const gunzip = (bytes: Uint8Array, limit: number): Uint8Array => {
   if (!isGzip(bytes)) return bytes;
   const output = new Uint8Array(new Reader(bytes, limit).readMembers());
   new Reader(bytes, limit, output).readMembers();
+  if (isGzip(output)) throw new DecodeError("the file was gzipped twice; unpack it once");
   return output;
 };

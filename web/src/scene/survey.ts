@@ -1,8 +1,8 @@
 /**
  * Finds the Coded nodes and our declarations of them, in one pass without recursion.
  *
- * Brackets are matched and nothing else is checked. Tokens are kept only inside nodes and PROTOs
- * whose names start with `Coded`, and only until those close, so memory does not grow with the scene.
+ * Brackets are matched and nothing else is checked. Tokens are kept only inside the nodes and
+ * PROTOs that may be ours, and only until those close, so memory does not grow with the scene.
  */
 
 import { DecodeError, lineOf } from "./error.js";
@@ -121,8 +121,9 @@ class Survey {
       const fault = `nodes nest more than ${this.maxDepth} deep`;
       throw new DecodeError(fault, { line, limit: "maxDepth" });
     }
-    const owner = level.unfinished?.name ?? name;
-    if (level.bracket?.inner ?? owner?.word.startsWith(PREFIX)) bracket.inner = [];
+    const mayBeOurs =
+      level.unfinished?.name.word.startsWith(PREFIX) ?? CODED_TYPE.test(name?.word ?? "");
+    if (level.bracket?.inner ?? mayBeOurs) bracket.inner = [];
     this.outer.push(level);
     this.level = { bracket, depth, scope, recent: [] };
   }
