@@ -154,15 +154,15 @@ pub struct Precision {
         allow_negative_numbers = true
     )]
     angle: f64,
-    /// Keep texture coordinates within 2^-(N+1) [default: 12]
-    #[arg(long, value_name = "N")]
-    texcoord_bits: Option<u32>,
-    /// Keep normals within 0.25 degrees times 2^(10-N) [default: 10]
-    #[arg(long, value_name = "N")]
-    normal_bits: Option<u32>,
-    /// Bits a colour component [default: 8]
-    #[arg(long, value_name = "N")]
-    color_bits: Option<u32>,
+    /// Keep texture coordinates within 2^-(N+1)
+    #[arg(long, value_name = "N", default_value_t = Options::default().texcoord_bits)]
+    texcoord_bits: u32,
+    /// Keep normals within 0.25 degrees times 2^(10-N)
+    #[arg(long, value_name = "N", default_value_t = Options::default().normal_bits)]
+    normal_bits: u32,
+    /// Bits a colour component
+    #[arg(long, value_name = "N", default_value_t = Options::default().color_bits)]
+    color_bits: u32,
     /// Keep every number as the same 32-bit float
     #[arg(long, conflicts_with_all = ["bits", "tolerance", "motion_tolerance", "angle", "texcoord_bits", "normal_bits", "color_bits"])]
     lossless: bool,
@@ -185,9 +185,9 @@ impl Precision {
         options.tolerance = self.tolerance;
         options.motion_tolerance = self.motion_tolerance;
         options.angle = self.angle;
-        options.texcoord_bits = self.texcoord_bits.unwrap_or(options.texcoord_bits);
-        options.normal_bits = self.normal_bits.unwrap_or(options.normal_bits);
-        options.color_bits = self.color_bits.unwrap_or(options.color_bits);
+        options.texcoord_bits = self.texcoord_bits;
+        options.normal_bits = self.normal_bits;
+        options.color_bits = self.color_bits;
         options.lossless = self.lossless;
         options.keep_order = self.keep_order;
         options.minify = self.minify;

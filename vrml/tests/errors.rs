@@ -40,7 +40,7 @@ fn other_formats_are_named() {
         (b"#Inventor V2.1 ascii\n", ErrorKind::Vrml1, "Open Inventor"),
         (b"<?xml version=\"1.0\"?>", ErrorKind::NotVrml, "XML"),
         (b"\x89PNG\r\n\x1a\n\0\0", ErrorKind::NotVrml, "binary"),
-        (b"\x1F\x8B\x08\0", ErrorKind::NotVrml, "packed twice"),
+        (b"\x1F\x8B\x08\0", ErrorKind::NotVrml, "gzip"),
         (b"PK\x03\x04", ErrorKind::NotVrml, "ZIP"),
         (b"v 0 0 0\nf 1 2 3", ErrorKind::NotVrml, "no `#VRML` header"),
     ] {

@@ -19,7 +19,7 @@ const DESCRIPTION: &str = "Replaces the number arrays of meshes and animations b
     overwritten, and an output appears whole or not at all.";
 const EXIT_STATUS: [(&str, &str); 3] = [
     ("0", "Done, even if nodes stayed plain"),
-    ("1", "A file could not be read, understood or written, or verify found a violation"),
+    ("1", "A file could not be read, understood or written, passed a limit, or did not verify"),
     ("2", "Bad usage; nothing was written"),
 ];
 const ENVIRONMENT: [(&str, &str); 1] =

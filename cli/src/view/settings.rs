@@ -1,7 +1,5 @@
 //! From the page's controls to options.
 
-use std::str::FromStr;
-
 use serde_json::{Value, json};
 use vrmlcode_scene::{Decoder, Options};
 
@@ -19,7 +17,7 @@ pub fn describe(options: &Options) -> Value {
     })
 }
 
-/// `start`, changed by a query such as `bits=10&angle=2`. An empty value unsets an option.
+/// `start`, changed by a query such as `bits=10&angle=2`. An empty value unsets a tolerance.
 pub fn apply(start: &Options, query: &str) -> Result<Options, String> {
     let mut options = start.clone();
     for pair in query.split('&').filter(|pair| !pair.is_empty()) {
@@ -33,12 +31,8 @@ fn set(options: &mut Options, name: &str, value: &str) -> Option<()> {
     match name {
         "bits" => (options.bits, options.tolerance) = (value.parse().ok()?, None),
         "tolerance" => options.tolerance = optional(value)?,
-        "texcoord-bits" => {
-            options.texcoord_bits = optional(value)?.unwrap_or(Options::default().texcoord_bits)
-        }
-        "normal-bits" => {
-            options.normal_bits = optional(value)?.unwrap_or(Options::default().normal_bits)
-        }
+        "texcoord-bits" => options.texcoord_bits = value.parse().ok()?,
+        "normal-bits" => options.normal_bits = value.parse().ok()?,
         "motion-tolerance" => options.motion_tolerance = optional(value)?,
         "angle" => options.angle = value.parse().ok()?,
         "lossless" => options.lossless = value.parse().ok()?,
@@ -50,7 +44,7 @@ fn set(options: &mut Options, name: &str, value: &str) -> Option<()> {
     Some(())
 }
 
-fn optional<T: FromStr>(value: &str) -> Option<Option<T>> {
+fn optional(value: &str) -> Option<Option<f64>> {
     match value {
         "" => Some(None),
         _ => value.parse().ok().map(Some),

@@ -60,6 +60,19 @@ fn encode_reports_the_numbers_that_decoding_will_count() {
 }
 
 #[test]
+fn a_file_is_unpacked_only_once() {
+    let folder = Folder::new();
+    folder.write("twice.wrz", gzip(&gzip(&folder.read("hill.wrl"))));
+    for reader in READERS {
+        folder
+            .run(&reader.replace('@', "twice.wrz"))
+            .exits(1)
+            .says("twice.wrz")
+            .says("gzipped twice");
+    }
+}
+
+#[test]
 fn a_stream_of_many_pieces_arrives_whole() {
     let folder = Folder::new();
     let long = terrain(20) + &"# A line of comment\n".repeat(1 << 20);
@@ -78,5 +91,5 @@ fn two_gigabytes_of_addresses_are_enough_to_work_and_to_refuse() {
     capped("encode hill.wrl").exits(0);
     capped("decode /dev/zero -o out.wrl").exits(1).says("raise --max-unpacked");
     folder.write("bomb.wrz", gzip(&vec![b' '; 1 << 20]).repeat(4096));
-    capped("decode bomb.wrz").exits(1).says("raise --max-unpacked");
+    capped("verify bomb.wrz bomb.wrz").exits(1).says("raise --max-unpacked");
 }

@@ -13,10 +13,7 @@ const CONVERT_XML: &str = "this is XML or HTML, not VRML97; convert an X3D file 
      example with `tovrmlx3d --encoding classic old.x3d > new.x3dv` from view3dscene";
 /// How other packed files start, and what to say of them.
 const ARCHIVES: [(&[u8], &str); 2] = [
-    (
-        b"\x1F\x8B",
-        "this is gzip data, not VRML97 text; a file that was packed twice must be unpacked once",
-    ),
+    (b"\x1F\x8B", "this is gzip data, not VRML97 text; unpack it first"),
     (b"PK\x03\x04", "this is a ZIP archive, not VRML97 text; unpack it first"),
 ];
 /// How far into a file without a header to look for bytes that no text has.
