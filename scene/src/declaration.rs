@@ -50,7 +50,8 @@ impl Declaration {
         }
     }
 
-    /// Declares all that can be reached from outside, for a node that is used in ways we cannot see.
+    /// Declares all that can be reached from outside, for a node that is used in ways we cannot
+    /// see.
     pub fn add_reachable(&mut self) {
         for (used, member) in self.used.iter_mut().zip(self.row.interface) {
             *used |= member.access != Access::Field;
@@ -143,7 +144,8 @@ fn is_marked_as_ours(proto: Proto<'_>) -> bool {
     if proto.is_extern() { proto.urls().any(is_marked) } else { helper_of(proto).is_some() }
 }
 
-/// The Coded nodes in file order: those that we declared, and those pasted in without a declaration.
+/// The Coded nodes in file order: those that we declared, and those pasted in without a
+/// declaration.
 pub(crate) fn coded_nodes<'d>(
     document: &'d Document<'d>,
 ) -> impl Iterator<Item = (Node<'d>, &'static NodeType)> {

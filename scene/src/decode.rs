@@ -203,7 +203,8 @@ pub(crate) fn restore_node(
     };
     let mut removed_to = node.braces().start + 1;
     for mut span in node.fields().filter(is_added).map(Field::span) {
-        // Where encode put it, a field takes its space with it. Elsewhere that could join two words.
+        // Where encode put it, a field takes its space with it. Elsewhere that could join two
+        // words.
         if span.start == removed_to + 1 && document.source()[removed_to as usize] == b' ' {
             span.start = removed_to;
             removed_to = span.end;

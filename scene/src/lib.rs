@@ -1,8 +1,8 @@
 //! Compresses VRML97 scenes into valid, editable VRML97.
 //!
-//! [`encode`] replaces the number arrays of meshes, grids and interpolators by short strings and leaves
-//! every other byte as it is. [`decode`] gives plain text back, [`decode_nodes`] gives the arrays
-//! themselves, and [`verify`] compares two scenes under the round-trip contract.
+//! [`encode()`] replaces the number arrays of meshes, grids and interpolators by short strings and
+//! leaves every other byte as it is. [`decode()`] gives plain text back, [`decode_nodes`] gives the
+//! arrays themselves, and [`verify()`] compares two scenes under the round-trip contract.
 //!
 //! ```
 //! use vrmlcode_scene::{Options, Values, decode, decode_nodes, encode};

@@ -89,7 +89,7 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Checks that every setting is in its range. [`encode`](crate::encode) does this too.
+    /// Checks that every setting is in its range. [`encode`](crate::encode()) does this too.
     ///
     /// # Errors
     /// [`Error::Option`] for the first that is not.

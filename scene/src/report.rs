@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::{GzipSize, Place, Style, WorstErrors};
 
-/// What [`encode`](crate::encode) did.
+/// What [`encode`](crate::encode()) did.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Report {

@@ -6,11 +6,10 @@
 
 use std::ops::AddAssign;
 
-use rustc_hash::FxHashMap;
 use vrmlcode_codec::Cost;
-use vrmlcode_vrml::{self as vrml, Document, Node};
+use vrmlcode_vrml::{Document, Node, Span};
 
-use crate::declaration::is_coded;
+use crate::declaration::{coded_nodes, is_coded};
 use crate::decode::{data_string, decode_document, each_decoded};
 use crate::decoder::{detach, is_embedded};
 use crate::encode::{Attempt, CodedNode, encode_parsed};
@@ -92,70 +91,82 @@ pub fn stats(input: &[u8], options: &Options) -> Result<Stats, Error> {
     Ok(Stats { was_coded: true, plain_bytes: plain_text.len(), ..stats })
 }
 
+/// What the characters of a code are spent on, as an index.
+#[derive(Clone, Copy)]
+enum Part {
+    Connectivity,
+    Positions,
+    Attributes,
+    Keys,
+}
+
+/// Something for each [`Part`].
+type Parts<T> = [T; 4];
+
+/// Measures a coded scene, given what each part of each node cost.
 fn measure(document: &Document<'_>, costs: &[CodedNode]) -> Stats {
-    let costs: FxHashMap<_, _> = costs.iter().map(|coded| (coded.node, coded)).collect();
     let mut stats = Stats::default();
-    let (mut characters, mut parts) = (0, [0.0; 4]);
-    let mut words: [Vec<u8>; 4] = Default::default();
+    let mut words: Parts<Vec<u8>> = Default::default();
     let measured = each_decoded(document, |node, decoded| {
         let arrays = decoded.into_arrays();
         Ok((count(&arrays), word_spans(node, &arrays)))
     });
-    for (node, measured) in measured {
-        let (counts, spans) = measured.unwrap_or_default();
+    for (counts, spans) in measured.into_iter().filter_map(|(_, measured)| measured.ok()) {
         stats += &counts;
         for (part, span) in spans {
-            words[part].extend(document.text(span));
-        }
-        let length = data_string(document.node(node)).map_or(0, |data| data.len());
-        characters += length;
-        if let Some(coded) = costs.get(&node) {
-            let Cost { connectivity, positions, attributes, keys, .. } = coded.cost;
-            let fit = length as f64 / coded.characters as f64 / BITS_A_CHARACTER;
-            for (part, bits) in parts.iter_mut().zip([connectivity, positions, attributes, keys]) {
-                *part += bits * fit;
-            }
+            words[part as usize].extend(document.text(span));
         }
     }
-    let mut headers = characters;
-    let strings = parts.map(|part| {
-        let part = (part.round() as usize).min(headers);
-        headers -= part;
-        part
-    });
-    let [connectivity, positions, attributes, keys] =
-        std::array::from_fn(|part| strings[part] + words[part].len());
-    stats.bits = std::array::from_fn(|part| {
+    let (strings, headers) = split_strings(document, costs);
+    let bytes: Parts<usize> = std::array::from_fn(|part| strings[part] + words[part].len());
+    let bits = std::array::from_fn(|part| {
         let packed = if words[part].is_empty() { 0 } else { gzip_size(&words[part]) };
         strings[part] * BITS_A_CHARACTER as usize + packed * u8::BITS as usize
     });
-    characters += words.iter().map(Vec::len).sum::<usize>();
-    let source = document.source();
-    let (coded_bytes, coded_gzipped, text) =
-        (source.len(), gzip_size(source), source.len() - characters);
+    let (source, [connectivity, positions, attributes, keys]) = (document.source(), bytes);
     Stats {
-        coded_bytes,
-        coded_gzipped,
+        coded_bytes: source.len(),
+        coded_gzipped: gzip_size(source),
         connectivity,
         positions,
         attributes,
         keys,
         headers,
-        text,
+        text: source.len() - headers - bytes.iter().sum::<usize>(),
+        bits,
         ..stats
     }
 }
 
-/// Where a node's words are, each with the place of its part among connectivity, positions,
-/// attributes and keys. Texture bits count as connectivity.
-fn word_spans(node: Node<'_>, arrays: &Arrays) -> Vec<(usize, vrml::Span)> {
+/// The characters of all `data` strings: those of each part, and the rest.
+fn split_strings(document: &Document<'_>, costs: &[CodedNode]) -> (Parts<usize>, usize) {
+    let length = |node| data_string(node).map_or(0, |data| data.len());
+    let mut parts: Parts<f64> = Default::default();
+    for coded in costs {
+        let Cost { connectivity, positions, attributes, keys, .. } = coded.cost;
+        let fit = length(document.node(coded.node)) as f64 / coded.characters as f64;
+        for (part, bits) in parts.iter_mut().zip([connectivity, positions, attributes, keys]) {
+            *part += bits * (fit / BITS_A_CHARACTER);
+        }
+    }
+    let mut rest: usize = coded_nodes(document).map(|(node, _)| length(node)).sum();
+    let parts = parts.map(|part| {
+        let part = (part.round() as usize).min(rest);
+        rest -= part;
+        part
+    });
+    (parts, rest)
+}
+
+/// Where a node's words are. Texture bits count as connectivity.
+fn word_spans(node: Node<'_>, arrays: &Arrays) -> Vec<(Part, Span)> {
     let slots = arrays.iter().filter(|_| words::is_in_words(node));
     let spans = slots.filter_map(|(slot, _)| {
         let part = match slot.path {
-            "coordIndex" => 0,
-            "coord.point" => 1,
-            "texCoord.point" => 2,
-            "key" | "keyValue" => 3,
+            "coordIndex" => Part::Connectivity,
+            "coord.point" => Part::Positions,
+            "texCoord.point" => Part::Attributes,
+            "key" | "keyValue" => Part::Keys,
             _ => return None,
         };
         Some((part, words::field_for(node, slot)?.value_span()))
@@ -186,21 +197,21 @@ fn count(arrays: &Arrays) -> Stats {
 impl Stats {
     /// Bits of connectivity a vertex, unless no points are coded.
     pub fn connectivity_bits_per_vertex(&self) -> Option<f64> {
-        self.bits_per_vertex(self.bits[0])
+        self.bits_per_vertex(Part::Connectivity)
     }
 
     /// Bits of position a vertex, unless no points are coded.
     pub fn position_bits_per_vertex(&self) -> Option<f64> {
-        self.bits_per_vertex(self.bits[1])
+        self.bits_per_vertex(Part::Positions)
     }
 
     /// Bits of attributes a vertex, unless no points are coded.
     pub fn attribute_bits_per_vertex(&self) -> Option<f64> {
-        self.bits_per_vertex(self.bits[2])
+        self.bits_per_vertex(Part::Attributes)
     }
 
-    fn bits_per_vertex(&self, bits: usize) -> Option<f64> {
-        (self.vertices > 0).then(|| bits as f64 / self.vertices as f64)
+    fn bits_per_vertex(&self, part: Part) -> Option<f64> {
+        (self.vertices > 0).then(|| self.bits[part as usize] as f64 / self.vertices as f64)
     }
 }
 

@@ -43,9 +43,17 @@ fn a_mesh_with_few_decimals_on_some_axes() {
 }
 
 #[test]
-fn a_mesh_whose_large_numbers_have_four_digits() {
-    let four_digits = |value: f32| format!("{:.3e}", 25.0 * value).parse().unwrap();
-    assert_settles(&strip((0..300).map(|at| scattered(at).map(four_digits))));
+fn meshes_whose_large_numbers_have_four_digits() {
+    for size in 12..20 {
+        let four_digits = |value: f32| {
+            let spread = f64::from(size) * (f64::from(value) - 0.5).powi(3) * 8.0;
+            format!("{spread:.3e}").parse().unwrap()
+        };
+        let overlapping = |first: usize| {
+            strip((10 * first..10 * first + 30).map(|at| scattered(at).map(four_digits)))
+        };
+        assert_settles(&(0..8).map(overlapping).collect::<String>());
+    }
 }
 
 #[test]

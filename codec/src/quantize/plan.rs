@@ -144,7 +144,8 @@ impl Frame<'_> {
             .then_some(fit.grid)
     }
 
-    /// For each site, whether one of the `rounded` clouds may have put it there in an earlier encode.
+    /// For each site, whether one of the `rounded` clouds may have put it there in an earlier
+    /// encode.
     fn traces(&self, rounded: &[usize]) -> Vec<Trace> {
         let mut traces = vec![Trace::None; self.sites.len()];
         for &at in rounded {
@@ -167,7 +168,8 @@ impl Frame<'_> {
     }
 
     /// An earlier encode leaves a cloud on a patchwork of its own grid and its neighbours'. If this
-    /// cloud looks like that, pins its points, gives it the grid that has most of them, and says so.
+    /// cloud looks like that, pins its points, gives it the grid that has most of them, and says
+    /// so.
     fn keep_earlier(&mut self, at: usize, traces: &[Trace]) -> bool {
         let (cloud, sites) = (&self.clouds[at], &self.site_of[at]);
         let is_shared = self.points(at).any(|(_, site)| site.shared);

@@ -1,7 +1,8 @@
 //! Nodes that arrive coded keep their code, so that encoding a scene again adds no error, however
 //! often it is edited in between.
 //!
-//! The scene is still decoded and planned as a whole, since new nodes may touch or USE the old ones.
+//! The scene is still decoded and planned as a whole, since new nodes may touch or USE the old
+//! ones.
 
 use rustc_hash::FxHashMap;
 use vrmlcode_vrml::{Document, Node, NodeId};

@@ -34,7 +34,8 @@ pub struct Encoded {
 ///
 /// The input may be gzipped or in UTF-16. A node that cannot be coded is no error: it stays as
 /// written and the report says why. Nodes that are coded already, in the style that is asked for,
-/// keep their code whatever the other options say. The output is the same for any number of threads.
+/// keep their code whatever the other options say. The output is the same for any number of
+/// threads.
 ///
 /// # Errors
 /// If an option is out of its range, or [`decode_with`](crate::decode_with) would refuse the input.
@@ -67,16 +68,20 @@ fn settle_decoder(
     options: &Options,
     report: &mut Report,
 ) -> Result<Vec<u8>, Error> {
-    let embeds = options.decoder == Decoder::Embedded;
     let document = reparse(&text)?;
     report.numbers = count_numbers(&document);
     report.styles = styles(&document);
-    // Unless something else is asked for, a scene that stays as it is keeps its URLs.
-    let is_linked = !embeds && !is_coded(input);
-    if is_linked || options.decoder == Decoder::Beside || report.styles.is_empty() {
+    let needs_link = match options.decoder {
+        // A scene that stays as it is keeps its URLs.
+        Decoder::Beside => false,
+        // Declarations that were just written have this URL already.
+        Decoder::Url(_) => is_coded(input),
+        Decoder::Embedded => true,
+    };
+    if !needs_link || report.styles.is_empty() {
         return Ok(text);
     }
-    if embeds && lacks_scripting(&document) {
+    if options.decoder == Decoder::Embedded && lacks_scripting(&document) {
         report.notes.push(Note {
             place: None,
             message: "the embedded decoder needs PROFILE Immersive, or COMPONENT Scripting:1"

@@ -2,8 +2,8 @@
 //!
 //! PROTOs are expanded ([`instances`]), events are followed from each interpolator to what it
 //! drives ([`signals`]), and the scene becomes a graph of parts that knows how far each animated
-//! field can throw a vertex ([`rig`], [`extent`]). The tolerance is then shared along every chain of that
-//! graph ([`share`]). A node that is USEd many times is one part, so only nested PROTOs can
+//! field can throw a vertex ([`rig`], [`extent`]). The tolerance is then shared along every chain
+//! of that graph ([`share`]). A node that is USEd many times is one part, so only nested PROTOs can
 //! multiply the work, and that is capped.
 
 mod curve;

@@ -54,6 +54,28 @@ fn is_interpolator(node: Node<'_>) -> bool {
     )
 }
 
+/// What the `output` of an `interpolator` does at a `port` of `receiver`, unless that only relays
+/// it.
+fn effect<'d>(
+    interpolator: Node<'d>,
+    output: &[u8],
+    receiver: Node<'d>,
+    port: Port<'d>,
+) -> Option<Effect<'d>> {
+    let (target, field) = port;
+    Some(match (built_in(interpolator), built_in(receiver), field) {
+        _ if first_of_body(receiver).is_some() => return None,
+        _ if is_interpolator(receiver) && field == b"value" => return None,
+        _ if is_interpolator(receiver) => Effect::Times,
+        _ if output != b"value" => Effect::Unknown(receiver),
+        (b"PositionInterpolator", b"Transform", b"translation" | b"scale" | b"center")
+        | (b"OrientationInterpolator", b"Transform", b"rotation" | b"scaleOrientation")
+        | (b"CoordinateInterpolator", b"Coordinate", b"point") => Effect::Moves(target),
+        (_, name, _) if LOOKS.contains(&name) => Effect::Looks,
+        _ => Effect::Unknown(receiver),
+    })
+}
+
 impl<'d> Signals<'d> {
     pub fn new(instances: &Instances<'d>) -> Self {
         let (survey, links) = (instances.survey, Links::new(instances));
@@ -78,36 +100,18 @@ impl<'d> Signals<'d> {
                 .iter()
                 .any(|&name| signals.foreign.contains(&(output.0, name)));
             for port in links.reached(vec![output], instances) {
-                let receiver = node_of(port);
-                let effect = match (built_in(node), built_in(receiver), port.1) {
-                    _ if first_of_body(receiver).is_some() => continue,
-                    _ if is_interpolator(receiver) && port.1 == b"value" => continue,
-                    _ if is_interpolator(receiver) => Effect::Times,
-                    _ if output.1 != b"value" => Effect::Unknown(receiver),
-                    (
-                        b"PositionInterpolator",
-                        b"Transform",
-                        b"translation" | b"scale" | b"center",
-                    )
-                    | (
-                        b"OrientationInterpolator",
-                        b"Transform",
-                        b"rotation" | b"scaleOrientation",
-                    )
-                    | (b"CoordinateInterpolator", b"Coordinate", b"point") => {
-                        let drivers = signals.drivers.entry(port).or_default();
-                        drivers.push(Instance { scope, node });
-                        if is_rewritten {
-                            signals.foreign.insert(port);
-                        }
-                        Effect::Moves(port.0)
-                    }
-                    (_, name, _) if LOOKS.contains(&name) => Effect::Looks,
-                    _ => {
-                        signals.foreign.insert(port);
-                        Effect::Unknown(receiver)
-                    }
+                let Some(effect) = effect(node, output.1, node_of(port), port) else {
+                    continue;
                 };
+                if let Effect::Moves(_) = effect {
+                    signals.drivers.entry(port).or_default().push(Instance { scope, node });
+                }
+                let is_foreign = match effect {
+                    Effect::Moves(_) => is_rewritten,
+                    Effect::Unknown(_) => output.1 == b"value",
+                    Effect::Looks | Effect::Times => false,
+                };
+                signals.foreign.extend(is_foreign.then_some(port));
                 signals.effects.push((node.id(), effect));
             }
         }

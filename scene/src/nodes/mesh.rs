@@ -87,25 +87,7 @@ fn read(node: Node<'_>, survey: &Survey<'_>, primitive: Primitive) -> Result<Rea
     let mut mesh = Mesh { primitive, points: points?.take(&mut reader.left), ..Mesh::default() };
     reader.keep.points |= reader.order_is_seen(&POINTS);
     reader.keep.diagonals |= POINTS.owner(node).is_some_and(|holder| survey.has_events(holder));
-    match coord_index {
-        Found::Numbers(index) => {
-            if mesh.points.is_none()
-                && let Some((entry, count)) =
-                    reader.stray_entry(&POINTS, &index).filter(|&(_, count)| count > 0)
-            {
-                return Err(Reason::Uncodable(format!(
-                    "coordIndex holds {entry}, but there are only {count} values"
-                )));
-            }
-            mesh.coord_index = index;
-            reader.attributes(&mut mesh)?;
-        }
-        Found::Nothing if primitive == Primitive::Points => reader.attributes(&mut mesh)?,
-        Found::Text(reason) => return Err(reason),
-        // Without faces, only the points can be coded.
-        Found::Elsewhere => reader.keep = Keep::ALL,
-        Found::Nothing => reader.stored_attributes(&mut mesh)?,
-    }
+    reader.faces(&mut mesh, coord_index)?;
 
     if mesh.points.is_none() && mesh.coord_index.is_empty() {
         let is_bound =
@@ -196,6 +178,30 @@ impl Reader<'_> {
         let count = self.survey.value_count(holder, slot)?;
         let is_past = |entry: &&i32| usize::try_from(**entry).is_ok_and(|entry| entry >= count);
         index.iter().find(is_past).map(|&entry| (entry, count))
+    }
+
+    /// Gives `mesh` its index, and the attributes that go with what was found there.
+    fn faces(&mut self, mesh: &mut Mesh, coord_index: Found<i32>) -> Result<(), Reason> {
+        match coord_index {
+            Found::Numbers(index) => {
+                if mesh.points.is_none()
+                    && let Some((entry, count)) =
+                        self.stray_entry(&POINTS, &index).filter(|&(_, count)| count > 0)
+                {
+                    return Err(Reason::Uncodable(format!(
+                        "coordIndex holds {entry}, but there are only {count} values"
+                    )));
+                }
+                mesh.coord_index = index;
+                self.attributes(mesh)?;
+            }
+            Found::Nothing if mesh.primitive == Primitive::Points => self.attributes(mesh)?,
+            Found::Text(reason) => return Err(reason),
+            // Without faces, only the points can be coded.
+            Found::Elsewhere => self.keep = Keep::ALL,
+            Found::Nothing => self.stored_attributes(mesh)?,
+        }
+        Ok(())
     }
 
     fn attributes(&mut self, mesh: &mut Mesh) -> Result<(), Reason> {

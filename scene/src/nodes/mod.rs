@@ -1,7 +1,7 @@
 //! The node types that have a Coded form.
 //!
 //! Each is a row of [`TYPES`]: its interface, and how to read its arrays from a scene and from a
-//! `data` string. The rest of the crate works on these rows and names no codable type.
+//! `data` string. Declaring, splicing and decoding work on these rows and name no codable type.
 
 mod content;
 pub(crate) mod grid;

@@ -288,7 +288,8 @@ pub(crate) fn restore(
     }
     let mut removed_to = node.braces().start + 1;
     for mut span in spare.into_iter().map(Field::span) {
-        // Where encode put it, a field takes its space with it. Elsewhere that could join two words.
+        // Where encode put it, a field takes its space with it. Elsewhere that could join two
+        // words.
         if span.start == removed_to && source[span.end as usize] == b' ' {
             span.end += 1;
             removed_to = span.end;

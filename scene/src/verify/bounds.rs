@@ -28,7 +28,8 @@ impl<'a> Bounds<'a> {
         Self { options, stage, magnifications: magnifications.unwrap_or_default() }
     }
 
-    /// The bound on one of `node`'s arrays, in the unit of [`Column::bound`](super::column::Column).
+    /// The bound on one of `node`'s arrays, in the unit of
+    /// [`Column::bound`](super::column::Column).
     pub fn of(&self, node: Node<'_>, quantity: Quantity, original: &[f32]) -> f64 {
         let options = self.options;
         let range = || longest_side(original, quantity.width());

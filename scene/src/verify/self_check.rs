@@ -24,45 +24,14 @@ pub(crate) fn check_mesh(
     style: Style,
 ) -> Result<WorstErrors, String> {
     let meshes = [original, decoded];
-    let check = || {
+    let check = || -> Result<_, Fault> {
         let mut worst = WorstErrors::default();
         let positions =
             column(Quantity::Position, meshes.map(|mesh| &mesh.points), point_tolerance)?;
         let mut group = Group::new(Vec::from_iter(positions), keep.points)?;
         group.all_bent = keep.diagonals;
         group.any_diagonal = style == Style::Words;
-        let slots = [
-            (
-                Quantity::TexCoord,
-                meshes.map(|mesh| &mesh.tex_coords),
-                tolerances.tex_coord,
-                keep.tex_coords,
-            ),
-            (Quantity::Normal, meshes.map(|mesh| &mesh.normals), tolerances.normal, keep.normals),
-            (Quantity::Color, meshes.map(|mesh| &mesh.colors), tolerances.color, keep.colors),
-        ];
-        let mut attributes = Vec::new();
-        for (quantity, sides, bound, ordered) in slots {
-            let Some(sides) = both(quantity, sides)? else {
-                continue;
-            };
-            if sides[0].binding != sides[1].binding {
-                return Err(Fault::new(
-                    Rule::Faces,
-                    format!("the {}s are bound otherwise", quantity.noun()),
-                ));
-            }
-            let mut values = column(quantity, sides.map(|side| &side.values), bound)?;
-            if let Some(values) = values.take_if(|_| ordered) {
-                values.compare_in_order(&mut worst)?;
-            }
-            attributes.push(Attribute {
-                quantity,
-                per_vertex: matches!(sides[0].binding, Binding::Point | Binding::Corner),
-                index: sides.map(|side| &side.index[..]),
-                columns: Vec::from_iter(values),
-            });
-        }
+        let attributes = attributes(meshes, tolerances, keep, &mut worst)?;
         let topology = match original.primitive {
             Primitive::Faces => Topology::Polygons,
             Primitive::Lines => Topology::Polylines,
@@ -78,6 +47,48 @@ pub(crate) fn check_mesh(
         Ok(worst)
     };
     check().map_err(|fault| fault.message)
+}
+
+/// The attributes of a mesh. Values that have to keep their order are compared here and now.
+fn attributes<'a>(
+    meshes: Pair<&'a codec::Mesh>,
+    tolerances: &Tolerances,
+    keep: Keep,
+    worst: &mut WorstErrors,
+) -> Result<Vec<Attribute<'a>>, Fault> {
+    let slots = [
+        (
+            Quantity::TexCoord,
+            meshes.map(|mesh| &mesh.tex_coords),
+            tolerances.tex_coord,
+            keep.tex_coords,
+        ),
+        (Quantity::Normal, meshes.map(|mesh| &mesh.normals), tolerances.normal, keep.normals),
+        (Quantity::Color, meshes.map(|mesh| &mesh.colors), tolerances.color, keep.colors),
+    ];
+    let mut attributes = Vec::new();
+    for (quantity, sides, bound, ordered) in slots {
+        let Some(sides) = both(quantity, sides)? else {
+            continue;
+        };
+        if sides[0].binding != sides[1].binding {
+            return Err(Fault::new(
+                Rule::Faces,
+                format!("the {}s are bound otherwise", quantity.noun()),
+            ));
+        }
+        let mut values = column(quantity, sides.map(|side| &side.values), bound)?;
+        if let Some(values) = values.take_if(|_| ordered) {
+            values.compare_in_order(worst)?;
+        }
+        attributes.push(Attribute {
+            quantity,
+            per_vertex: matches!(sides[0].binding, Binding::Point | Binding::Corner),
+            index: sides.map(|side| &side.index[..]),
+            columns: Vec::from_iter(values),
+        });
+    }
+    Ok(attributes)
 }
 
 /// Checks a decoded grid against its original: every array in its order.

@@ -68,7 +68,7 @@ pub struct WorstErrors {
 
 impl WorstErrors {
     /// Raises each error to that of `other` where it is larger.
-    pub fn merge(&mut self, other: &Self) {
+    pub(crate) fn merge(&mut self, other: &Self) {
         self.position = self.position.max(other.position);
         self.position_share = self.position_share.max(other.position_share);
         self.tex_coord = self.tex_coord.max(other.tex_coord);

@@ -12,7 +12,7 @@ mod member;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use vrmlcode_codec::{self as codec, Tolerances};
+use vrmlcode_codec::{self as codec, Mesh, Tolerances};
 
 use self::array::Shared;
 use self::member::{Member, Members, NODE_CHARACTERS, Tracks, track_of, tracks_cost};
@@ -85,21 +85,7 @@ fn best_numbering(
         .collect::<Option<_>>()?;
     let (costs, mut decoded): (Vec<usize>, BTreeMap<_, _>) = as_written.into_iter().unzip();
 
-    // A palette may be better off in its own order, so the points are also tried alone.
-    let mut numberings: Vec<Vec<(usize, Vec<usize>)>> = Vec::new();
-    for (largest_first, points_only) in [(false, false), (false, true), (true, false), (true, true)]
-    {
-        let numbering: Vec<_> = arrays
-            .iter()
-            .enumerate()
-            .filter(|(_, array)| array.kind.is_none() || !points_only)
-            .map(|(at, array)| (at, array.order(&mut decoded, largest_first)))
-            .filter(|(_, order)| !order.is_sorted())
-            .collect();
-        if !numbering.is_empty() && !numberings.contains(&numbering) {
-            numberings.push(numbering);
-        }
-    }
+    let numberings = numberings(arrays, &mut decoded);
     let trials = numberings.par_iter().filter_map(|numbering| {
         let (mut members, mut tracks) = (members.clone(), tracks.clone());
         for (at, order) in numbering {
@@ -113,4 +99,27 @@ fn best_numbering(
     });
     let (cost, best) = trials.min_by_key(|(cost, _)| *cost)?;
     (cost < costs.iter().sum::<usize>() + tracks_cost(&tracks)?).then_some(best)
+}
+
+/// The new order of some arrays, each with its place among all.
+type Numbering = Vec<(usize, Vec<usize>)>;
+
+/// The distinct numberings that are worth a trial. A palette may be better off in its own order,
+/// so the points are also tried alone.
+fn numberings(arrays: &[Shared], decoded: &mut BTreeMap<usize, Mesh>) -> Vec<Numbering> {
+    let mut numberings: Vec<Numbering> = Vec::new();
+    for (largest_first, points_only) in [(false, false), (false, true), (true, false), (true, true)]
+    {
+        let numbering: Vec<_> = arrays
+            .iter()
+            .enumerate()
+            .filter(|(_, array)| array.kind.is_none() || !points_only)
+            .map(|(at, array)| (at, array.order(decoded, largest_first)))
+            .filter(|(_, order)| !order.is_sorted())
+            .collect();
+        if !numbering.is_empty() && !numberings.contains(&numbering) {
+            numberings.push(numbering);
+        }
+    }
+    numberings
 }

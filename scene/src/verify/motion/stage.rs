@@ -1,4 +1,5 @@
-//! Unfolds a scene into its animated objects, each a tree of joints with the meshes that they carry.
+//! Unfolds a scene into its animated objects, each a tree of joints with the meshes that they
+//! carry.
 //!
 //! A joint is one appearance of a driven Transform or Coordinate. The Transforms that stand still
 //! between two joints become one matrix. USE and PROTO can multiply a scene beyond any memory, so
