@@ -90,10 +90,11 @@ pub(crate) fn seal(parts: &[Vec<u8>], numbers: u64) -> String {
     digits.iter().map(spell).collect()
 }
 
-/// The most numbers that a string can unpack to, without decoding it.
+/// The size that a string states, in numbers, without decoding it.
 ///
-/// Decoding takes time and memory in proportion to this, and fails if the string holds more. It is
-/// a power of two, and at most 1,024 times the string's length.
+/// The size is a power of two, and at most 1,024 times the string's length. It bounds the arrays,
+/// the time and the memory of decoding up to a constant factor, since decoding fails beyond it.
+/// `docs/format.md` says what counts.
 ///
 /// # Errors
 /// If the string is damaged, or is of a newer format.

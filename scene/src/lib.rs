@@ -61,7 +61,8 @@ pub use stats::{Stats, stats};
 pub use verify::{MotionError, Rule, Verdict, Violation, WorstErrors, verify};
 pub use vrmlcode_vrml::Error as SyntaxError;
 
-/// Runs the examples of the manual's page on the library.
+/// Runs the examples of the README, and of the manual's page on the library.
 #[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/library.md")]
 struct Manual;
