@@ -17,9 +17,9 @@ pub fn options(choices: &mut Unstructured) -> Result<Options> {
         options.bits = choices.int_in_range(1..=24)?;
     }
     if is_set(11) {
-        options.texcoord_bits = Some(choices.int_in_range(1..=24)?);
-        options.normal_bits = Some(choices.int_in_range(1..=24)?);
-        options.color_bits = Some(choices.int_in_range(1..=24)?);
+        options.texcoord_bits = choices.int_in_range(1..=24)?;
+        options.normal_bits = choices.int_in_range(1..=24)?;
+        options.color_bits = choices.int_in_range(1..=24)?;
     }
     let mut distance = || choices.int_in_range(-9..=3).map(|power| 10f64.powi(power));
     options.tolerance = is_set(12).then(&mut distance).transpose()?;

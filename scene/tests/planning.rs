@@ -39,6 +39,15 @@ fn an_index_of_minus_one_without_values_is_ignored() {
 }
 
 #[test]
+fn a_mesh_with_a_node_in_a_plain_field_keeps_its_order() {
+    for field in
+        ["solid Color { color [1 0 0] }", "colorPerVertex Color { }", "normalIndex Group { }"]
+    {
+        assert_all_in_order(&Trip::of(&small_sheet(field)));
+    }
+}
+
+#[test]
 fn a_mesh_where_vrml_allows_none_keeps_its_order() {
     for holder in ["Appearance { texture", "Sound { source", "Text { fontStyle"] {
         assert_all_in_order(&Trip::of(&format!("{holder} {} }}", small_sheet(""))));

@@ -5,7 +5,7 @@
 //! So one odd attribute, or points that live in another node, never cost the rest of the mesh.
 
 use vrmlcode_codec::{self as codec, Attribute, Binding, DecodeError, Keep, Mesh, Primitive};
-use vrmlcode_vrml::{Access, Node};
+use vrmlcode_vrml::{Access, Field, Node, ValueKind};
 
 use super::slots::{COORD_INDEX, Found, POINTS, ROLES, Role, read_values, stays_text};
 use super::{
@@ -140,8 +140,16 @@ fn indices_are_seen(node: Node<'_>, survey: &Survey<'_>) -> bool {
     let is_repeated = |slot: &Slot| {
         node.is_repeated(slot.holder.as_ref().map_or(slot.field, |holder| holder.field))
     };
+    // A node where none belongs, such as a Color after a lost field name, may go with the faces.
+    let holds_stray = |field: Field<'_>| {
+        let slots = ROLES.iter().map(|role| &role.values).chain([&POINTS]);
+        let mut holders = slots.filter_map(|slot| slot.holder.as_ref());
+        field.kind() == ValueKind::Nodes
+            && holders.all(|holder| holder.field.as_bytes() != field.name())
+    };
     survey.exposure(node) > Exposure::None
         || survey.has_events(node)
+        || node.fields().any(holds_stray)
         || [&POINTS, &COORD_INDEX].into_iter().any(is_repeated)
         || ROLES.iter().any(|role| {
             is_repeated(&role.values)
