@@ -113,10 +113,13 @@ pub(crate) fn open<const N: usize>(text: &[u8]) -> Result<([Vec<u8>; N], u64), D
 /// Checks a string, and returns the digits of its parts and its size.
 fn unseal(text: &[u8]) -> Result<(Vec<u8>, u64), DecodeError> {
     let mut digits: Vec<u8> = text.iter().map(|&byte| DIGIT_OF[usize::from(byte)]).collect();
-    if let Some(at) = digits.iter().position(|&digit| digit == STRAY) {
-        return Err(DecodeError::StrayCharacter(text[at]));
+    // Most strings have neither strays nor spaces, which one quick pass shows.
+    if digits.iter().fold(0, |highest, &digit| highest.max(digit)) > SEPARATOR {
+        if let Some(at) = digits.iter().position(|&digit| digit == STRAY) {
+            return Err(DecodeError::StrayCharacter(text[at]));
+        }
+        digits.retain(|&digit| digit != SPACE);
     }
-    digits.retain(|&digit| digit != SPACE);
     match digits.split_last_chunk() {
         Some((checked @ [VERSION, power, body @ ..], found)) if check(checked) == *found => {
             let most = MOST_NUMBERS.min(NUMBERS_A_CHARACTER * digits.len() as u64);

@@ -5,12 +5,11 @@ use std::borrow::Cow;
 use std::io::{self, BufReader, Read, Write};
 
 use flate2::bufread::GzDecoder;
-use vrmlcode_codec::{self as codec, DecodeError};
+
 use vrmlcode_vrml::{self as vrml, Document};
 
-use crate::declaration::{coded_nodes, is_of_later_release};
-use crate::decode::data_string;
-use crate::limits::check_numbers;
+use crate::declaration::is_of_later_release;
+use crate::limits::check_sizes;
 use crate::place::Locator;
 use crate::{Error, Limits};
 
@@ -42,25 +41,18 @@ pub fn unpack<'a>(input: &'a [u8], limits: &Limits) -> Result<Cow<'a, [u8]>, Err
 /// Parses the caller's scene, and checks it against `limits`.
 pub(crate) fn parse<'a>(text: &'a [u8], limits: &Limits) -> Result<Document<'a>, Error> {
     let document = parse_to_depth(text, limits.max_depth)?;
-    refuse_later_releases(&document)?;
-    check_numbers(&document, limits.max_numbers)?;
+    refuse_later_types(&document)?;
+    check_sizes(&document, limits.max_numbers)?;
     Ok(document)
 }
 
-/// Fails at the first node whose type or format only a later release has.
-fn refuse_later_releases(document: &Document<'_>) -> Result<(), Error> {
+/// Fails at the first node whose type only a later release has.
+fn refuse_later_types(document: &Document<'_>) -> Result<(), Error> {
     let is_later: Vec<bool> = document.protos().map(is_of_later_release).collect();
-    let of_later_type = document
-        .nodes()
-        .find(|node| node.proto().is_some_and(|proto| is_later[proto.id().index()]))
-        .map(|node| (node, "its type is from a newer release; upgrade this decoder".to_owned()));
-    let in_later_format = || {
-        coded_nodes(document).find_map(|(node, _)| match codec::stated_size(&data_string(node)?) {
-            Err(error @ DecodeError::NewerFormat(_)) => Some((node, error.to_string())),
-            _ => None,
-        })
-    };
-    of_later_type.or_else(in_later_format).map_or(Ok(()), |(node, cause)| {
+    let mut nodes = document.nodes();
+    let later = nodes.find(|node| node.proto().is_some_and(|proto| is_later[proto.id().index()]));
+    later.map_or(Ok(()), |node| {
+        let cause = "its type is from a newer release; upgrade this decoder".into();
         Err(Error::TooNew { place: Locator::new(document).place(node), cause })
     })
 }

@@ -1,6 +1,6 @@
 //! How much a scene may ask of the machine that reads it.
 
-use vrmlcode_codec as codec;
+use vrmlcode_codec::{self as codec, DecodeError};
 use vrmlcode_vrml::{Document, Node};
 
 use crate::Error;
@@ -46,27 +46,33 @@ pub enum Limit {
 
 /// What the Coded nodes of a scene count against [`Limits::max_numbers`].
 pub(crate) fn count_numbers(document: &Document<'_>) -> u64 {
-    coded_nodes(document).map(|(node, _)| numbers_of(node)).sum()
+    coded_nodes(document).filter_map(|(node, _)| stated_size(node).ok()).sum()
 }
 
-/// Fails at the node with which the scene passes `limit` numbers.
-pub(crate) fn check_numbers(document: &Document<'_>, limit: u64) -> Result<(), Error> {
+/// Fails at the node with which the scene passes `limit` numbers, or at one in a later format,
+/// whose size cannot be known. A damaged string counts nothing, as decoding refuses it at once.
+pub(crate) fn check_sizes(document: &Document<'_>, limit: u64) -> Result<(), Error> {
     let mut numbers = 0;
-    let passes = |node: &Node<'_>| {
-        numbers += numbers_of(*node);
-        numbers > limit
-    };
-    coded_nodes(document).map(|(node, _)| node).find(passes).map_or(Ok(()), |node| {
-        let place = Locator::new(document).place(node);
-        Err(Error::TooManyNumbers { place, numbers: count_numbers(document), limit })
-    })
+    for (node, _) in coded_nodes(document) {
+        let place = || Locator::new(document).place(node);
+        match stated_size(node) {
+            Ok(size) => numbers += size,
+            Err(error @ DecodeError::NewerFormat(_)) => {
+                return Err(Error::TooNew { place: place(), cause: error.to_string() });
+            }
+            Err(_) => {}
+        }
+        if numbers > limit {
+            let numbers = count_numbers(document);
+            return Err(Error::TooManyNumbers { place: place(), numbers, limit });
+        }
+    }
+    Ok(())
 }
 
-/// A damaged string counts nothing, as decoding will refuse it before any work.
-fn numbers_of(node: Node<'_>) -> u64 {
+fn stated_size(node: Node<'_>) -> Result<u64, DecodeError> {
     if is_in_words(node) {
-        u64::from(node.braces().end - node.braces().start)
-    } else {
-        data_string(node).and_then(|data| codec::stated_size(&data).ok()).unwrap_or(0)
+        return Ok(u64::from(node.braces().end - node.braces().start));
     }
+    codec::stated_size(&data_string(node).unwrap_or_default())
 }
