@@ -207,3 +207,18 @@ proptest! {
         prop_assert_eq!(trip.coded_count(), 2, "{:?}", trip.encoded.report.plain);
     }
 }
+
+#[test]
+fn meshes_that_meet_only_at_the_origin_stay_joined() {
+    let fan = |points: &str| {
+        format!(
+            "Shape {{ geometry IndexedFaceSet {{ coord Coordinate {{ point [{points}, 0 0 0] }}
+               coordIndex [0 1 2 -1 0 2 3 -1 0 3 4 -1] }} }}\n"
+        )
+    };
+    let scene = HEADER.to_owned()
+        + &fan("0.1 0.7 0.3, 0.8 0.2 0.9, 0.3 0.6 0.1, 0.7 0.9 0.6")
+        + &fan("-0.3 0.1 0.9, -0.9 0.7 0.2, -0.1 0.3 0.7, -0.6 0.8 0.3");
+    let options = with(|options| (options.code_all, options.style) = (true, Style::Words));
+    assert_eq!(Trip::new(scene.as_bytes(), &options).coded_count(), 2);
+}

@@ -3,6 +3,7 @@
 //! Such sums drift, and by different amounts along different paths. But if the step is a small
 //! integer times a power of two, and all values are its multiples, nothing is ever rounded.
 
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use crate::DecodeError;
@@ -53,7 +54,9 @@ impl Deltas {
         let step = fit::decimal_scale(values, tolerance * NOISE, unit, false)?.spacing(0.0);
         let deltas = (step > finest).then(|| Self::follow(values, width, step as f32))?;
         let summed = deltas.sum(width);
-        let mut places = FxHashMap::default();
+        // Meshes that meet only at the origin are planned apart, so a point there must not drift.
+        let origin = (width == 3).then_some((bits_of(DVec3::ZERO), DVec3::ZERO));
+        let mut places = FxHashMap::from_iter(origin);
         let stay_equal = (vectors(values, width).zip(vectors(&summed, width)))
             .all(|(was, is)| *places.entry(bits_of(was + 0.0)).or_insert(is) == is);
         (stay_equal && are_near(&summed, values, tolerance)).then_some(deltas)
