@@ -87,6 +87,11 @@ impl<'a> Document<'a> {
                             "{spelled:?} stands where its parent's template forbids it"
                         ));
                     }
+                    if template == "frame" {
+                        source.context.check_depth(open.len() + 1, |cause| {
+                            tokens.error(format!("a frame {cause}"))
+                        })?;
+                    }
                     let name = name_before_brace(&mut tokens)?;
                     document.add(Object { template, name, offset, ..Object::default() }, parent);
                     open.push(next_id);
