@@ -4,7 +4,7 @@ mod common;
 
 use common::{HEADER, Trip, code_all, sheet_index, sheet_points, with};
 use glam::{DAffine3, DQuat, DVec3};
-use vrmlcode_scene::{Options, encode};
+use vrmlcode_scene::{Options, Rule, encode, verify};
 
 const KEYS: usize = 60;
 
@@ -362,4 +362,26 @@ fn a_rotation_that_comes_back_exactly_is_within_any_bound() {
     );
     let options = with(|options| (options.code_all, options.motion_tolerance) = (true, Some(0.1)));
     assert_eq!(Trip::new(scene.as_bytes(), &options).coded_count(), 2);
+}
+
+#[test]
+fn a_morph_of_points_that_cannot_be_told_apart_is_not_called_broken() {
+    let scene = format!(
+        "{HEADER}Shape {{ geometry IndexedFaceSet {{ coordIndex [] coord DEF C Coordinate {{ point [
+           0.4999999 0.4999999 0.4999999, 0.4999999 0.4999999 0.4999999,
+           0.4999999 0.4999999 0.4999999, 0.4999999 0.5000059 0.4999999] }} }} }}
+         DEF M CoordinateInterpolator {{
+           key [0 0.2 0.4 0.6 0.8 1] keyValue [0 0 0, 0 2e11 2e11, 1e-34 1e31 0, {}] }}
+         ROUTE M.value_changed TO C.point",
+"0 0 0, ".repeat(21)
+    );
+    let mut options = with(|options| (options.code_all, options.tolerance) = (true, Some(1e-5)));
+    let broken_rules = |options: &Options| -> Vec<_> {
+        let coded = encode(scene.as_bytes(), options).unwrap().text;
+        let verdict = verify(scene.as_bytes(), &coded, options).unwrap();
+        verdict.violations.iter().map(|violation| violation.rule).collect()
+    };
+    assert_eq!(broken_rules(&options), [Rule::Undecided]);
+    options.keep_order = true;
+    assert_eq!(broken_rules(&options), []);
 }

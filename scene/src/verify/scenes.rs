@@ -178,7 +178,23 @@ impl<'a> Comparison<'a> {
                            motion; everything else holds";
             return vec![(track, Fault::new(Rule::Undecided, message))];
         }
-        playback.faults.into_iter().map(|(mesh, fault)| (document.node(mesh), fault)).collect()
+        // A morph is played with its points as they were paired. Where that took a guess, the fault
+        // may lie in the guess.
+        let is_guessed = |cloud: &&Cloud| {
+            cloud.found.as_ref().is_some_and(|found| found.ambiguous.contains(&true))
+                && self.wiring.morphs(cloud.node).next().is_some()
+        };
+        let guessed: FxHashSet<_> =
+            clouds.iter().filter(is_guessed).map(|cloud| cloud.node.id()).collect();
+        let judge = |(mesh, mut fault): (NodeId, Fault)| {
+            let mesh = document.node(mesh);
+            if held(mesh, &COORDINATE).is_some_and(|points| guessed.contains(&points.id())) {
+                fault.rule = Rule::Undecided;
+                fault.message += ", unless points that are alike were paired wrongly; keeping the order settles that";
+            }
+            (mesh, fault)
+        };
+        playback.faults.into_iter().map(judge).collect()
     }
 
     /// A mesh is compared when its Coordinate node has its turn, if it has one.

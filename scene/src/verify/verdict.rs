@@ -98,8 +98,8 @@ pub enum Rule {
     Keys,
     /// Animation keeps every vertex within the motion tolerance.
     Motion,
-    /// A check would have taken a time out of all proportion to the input, and was given up. The
-    /// contract may well hold, but that was not shown.
+    /// A check would have taken a time out of all proportion to the input, or rested on a guess,
+    /// and was given up. The contract may well hold, but that was not shown.
     Undecided,
 }
 
