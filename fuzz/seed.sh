@@ -19,11 +19,16 @@ for scene in scene/tests/cases/*.wrl web/test/browser/features.wrl; do
     done
 done
 
+for scene in corpus/format-1/*.coded.wrl; do
+    [[ $scene == */words-* ]] && target=decode_words || target=decode_scene
+    cp "$scene" "$corpus/$target/"
+done
+
 # Each string alone, without a line end.
 count=0
 while read -r string; do
     printf %s "$string" >"$corpus/decode_arithmetic/$((count += 1))"
-done < <(cat "$corpus"/decode_scene/*--* | grep -aoE 'data "[^"]+"' | cut -d '"' -f 2 | sort -u)
+done < <(cat "$corpus"/decode_scene/*{--*,.wrl} | grep -aoE 'data "[^"]+"' | cut -d '"' -f 2 | sort -u)
 
 # The importers' tests keep the models that they build. A target skips those of other formats.
 VRMLCODE_SEEDS="$corpus/import_3ds" cargo test --quiet -p vrmlcode-import --test models
