@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 corpus="$PWD/fuzz/corpus"
-mkdir -p "$corpus"/{parser,round_trip_text,decode_arithmetic,decode_scene,decode_words,import_3ds}
+mkdir -p "$corpus"/{parser,round_trip_text,decode_arithmetic,decode_scene,decode_words}
 
 encode() { cargo run --quiet -p vrmlcode -- encode --quiet --code-all -o - "$@"; }
 
@@ -31,7 +31,9 @@ while read -r string; do
 done < <(cat "$corpus"/decode_scene/*{--*,.wrl} | grep -aoE 'data "[^"]+"' | cut -d '"' -f 2 | sort -u)
 
 # The importers' tests keep the models that they build. A target skips those of other formats.
-VRMLCODE_SEEDS="$corpus/import_3ds" cargo test --quiet -p vrmlcode-import --test models
-for format in b3d collada md2 x; do
-    cp -R "$corpus/import_3ds/." "$corpus/import_$format"
+models=$(mktemp -d)
+VRMLCODE_SEEDS="$models" cargo test --quiet -p vrmlcode-import --test models
+for format in 3ds b3d collada md2 x; do
+    cp -R "$models/." "$corpus/import_$format"
 done
+rm -r "$models"
