@@ -385,3 +385,19 @@ fn a_morph_of_points_that_cannot_be_told_apart_is_not_called_broken() {
     options.keep_order = true;
     assert_eq!(broken_rules(&options), []);
 }
+
+#[test]
+fn rounding_far_from_the_origin_is_not_taken_for_motion() {
+    let values: Vec<_> = (0..30).map(|key| format!("{} 0 0", (key as f32).sin())).collect();
+    let keys: Vec<_> = (0..30).map(|key| (key as f32 / 29.0).to_string()).collect();
+    let scene = format!(
+        "{HEADER}Transform {{ translation 1e14 0 0 children DEF T Transform {{
+           children Shape {{ geometry Box {{ }} }} }} }}
+         DEF P PositionInterpolator {{ key [{}] keyValue [{}] }}
+         ROUTE P.value_changed TO T.translation",
+        keys.join(" "),
+        values.join(", ")
+    );
+    let options = with(|options| (options.code_all, options.motion_tolerance) = (true, Some(0.01)));
+    assert_eq!(Trip::new(scene.as_bytes(), &options).coded_count(), 1);
+}

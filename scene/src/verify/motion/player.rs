@@ -32,6 +32,8 @@ const DRIVER_WORK: usize = 25;
 const MESH_WORK: usize = 20;
 /// Copies of an object whose scales agree to this share are played once.
 const SAME_SCALE: f64 = 1e-9;
+/// The share of a world coordinate that a few steps in double precision leave uncertain.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// However few the keys, a sweep stops at about this many moments.
 const MOMENTS_A_CYCLE: f64 = 64.0;
 /// How often an object with several clocks is swept. Every second round starts afresh.
@@ -274,7 +276,7 @@ impl<'a> Player<'a> {
                     let point = curve.vector(side, blends[side], points[side]);
                     state.to_world[side].transform_point3(point)
                 });
-                before - after
+                gap_between(before, after)
             };
             let distance = longest((0..curve.vectors_a_key).map(gap));
             return (distance > to_beat).then_some((distance, joint.node));
@@ -282,7 +284,7 @@ impl<'a> Player<'a> {
         let [before, after] = [ORIGINAL, DECODED].map(|side| state.to_world[side]);
         let difference = DAffine3::from_mat3_translation(
             before.matrix3 - after.matrix3,
-            before.translation - after.translation,
+            gap_between(before.translation, after.translation),
         );
         let mut worst = None;
         for mesh in &joint.meshes {
@@ -301,6 +303,12 @@ impl<'a> Player<'a> {
         }
         worst
     }
+}
+
+/// From one place in the world to another, less what rounding alone may have put between them.
+fn gap_between(before: DVec3, after: DVec3) -> DVec3 {
+    let (gap, noise) = (before - after, ROUNDING * before.abs());
+    (gap.abs() - noise).max(DVec3::ZERO) * gap.signum()
 }
 
 fn longest(vectors: impl Iterator<Item = DVec3>) -> f64 {
