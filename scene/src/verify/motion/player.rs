@@ -57,6 +57,8 @@ pub(in crate::verify) struct Playback {
 #[derive(Clone, Copy)]
 struct Finding {
     distance: f64,
+    /// How much of the distance rounding alone may explain.
+    noise: f64,
     mesh: NodeId,
     clock: usize,
     moment: Moment,
@@ -98,8 +100,10 @@ pub(in crate::verify) fn play(
     let is_partial = stage.is_partial || effort.is_exhausted();
     let mut playback = Playback { is_partial, ..Playback::default() };
     for &(finding, tolerance) in &findings {
-        let Finding { distance, .. } = finding;
-        if let Some(tolerance) = tolerance.filter(|allowed| distance > allowed * BOUND_SLACK) {
+        let Finding { distance, noise, .. } = finding;
+        if let Some(tolerance) =
+            tolerance.filter(|allowed| distance - noise > allowed * BOUND_SLACK)
+        {
             let message = format!(
                 "animation moves a vertex {distance:.3e} out of place where {tolerance:.3e} is \
                  allowed, at fraction {:.4} of the cycle of the node on line {}",
@@ -224,7 +228,9 @@ impl<'a> Player<'a> {
             for &index in &moved {
                 let to_beat = worst.map_or(0.0, |worst| worst.distance);
                 if let Some((distance, mesh)) = self.measure(index, to_beat) {
-                    worst = Some(Finding { distance, mesh, clock: take.clock, moment });
+                    let noise =
+                        ROUNDING * self.states[index].to_world[ORIGINAL].translation.length();
+                    worst = Some(Finding { distance, noise, mesh, clock: take.clock, moment });
                 }
             }
         }
@@ -276,7 +282,7 @@ impl<'a> Player<'a> {
                     let point = curve.vector(side, blends[side], points[side]);
                     state.to_world[side].transform_point3(point)
                 });
-                gap_between(before, after)
+                before - after
             };
             let distance = longest((0..curve.vectors_a_key).map(gap));
             return (distance > to_beat).then_some((distance, joint.node));
@@ -284,7 +290,7 @@ impl<'a> Player<'a> {
         let [before, after] = [ORIGINAL, DECODED].map(|side| state.to_world[side]);
         let difference = DAffine3::from_mat3_translation(
             before.matrix3 - after.matrix3,
-            gap_between(before.translation, after.translation),
+            before.translation - after.translation,
         );
         let mut worst = None;
         for mesh in &joint.meshes {
@@ -303,12 +309,6 @@ impl<'a> Player<'a> {
         }
         worst
     }
-}
-
-/// From one place in the world to another, less what rounding alone may have put between them.
-fn gap_between(before: DVec3, after: DVec3) -> DVec3 {
-    let (gap, noise) = (before - after, ROUNDING * before.abs());
-    (gap.abs() - noise).max(DVec3::ZERO) * gap.signum()
 }
 
 fn longest(vectors: impl Iterator<Item = DVec3>) -> f64 {
