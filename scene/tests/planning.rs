@@ -327,3 +327,19 @@ fn options_out_of_range_are_refused_by_name() {
     assert_eq!(refusal(with(|options| options.bits = 0)), "bits must be from 1 to 24, not 0");
     assert!(refusal(with(|options| options.tolerance = Some(f64::NAN))).starts_with("tolerance"));
 }
+
+#[test]
+fn a_use_at_the_top_shares_the_frame_of_the_top() {
+    let shape = |far: &str| {
+        format!(
+            "Shape {{ geometry IndexedFaceSet {{ coordIndex [0 1 2 -1]
+               coord Coordinate {{ point [0.1234567 0.7654321 0.3141592, {far}] }} }} }}"
+        )
+    };
+    let trip = Trip::of(&format!(
+        "Transform {{ translation 1 0 0 children DEF S {} }} USE S {}",
+        shape("1.111111 0.2718281 0, 0 1.414213 0.5772156"),
+        shape("91.11111 2.718281 0, 0 141.4213 5.772156")
+    ));
+    assert_eq!(trip.coded_count(), 2);
+}

@@ -5,7 +5,7 @@
 //! safe: it only ties together points that happen to be equal.
 
 use rustc_hash::FxHashMap;
-use vrmlcode_vrml::{Document, Field, Node, NodeId};
+use vrmlcode_vrml::{Document, Field, Node, NodeId, Use};
 
 use super::bindings::Bindings;
 use super::sets::Sets;
@@ -44,7 +44,9 @@ impl Frames {
         // A shared Appearance or Viewpoint must not join frames, so only these nodes pass one on.
         let holds_points = holds_points(document, opens);
         let passes = |node: &Node<'_>| holds_points[node.id().index()];
-        for root in document.roots().filter(passes) {
+        let is_at_top = |usage: &&Use| usage.field.is_none() && usage.scope.is_none();
+        let used = document.uses().iter().filter(is_at_top).filter_map(|usage| usage.target);
+        for root in document.roots().chain(used.map(|id| document.node(id))).filter(passes) {
             self.sets.join(top(document), root.id().index());
         }
         // For each member that may bring points, the first node that is bound to it.
