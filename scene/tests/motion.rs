@@ -401,3 +401,19 @@ fn rounding_far_from_the_origin_is_not_taken_for_motion() {
     let options = with(|options| (options.code_all, options.motion_tolerance) = (true, Some(0.01)));
     assert_eq!(Trip::new(scene.as_bytes(), &options).coded_count(), 1);
 }
+
+#[test]
+fn a_use_at_the_top_is_an_object_of_its_own() {
+    let values: Vec<_> = (0..36).map(|number| (number as f32).sin().to_string()).collect();
+    let trip = Trip::of(&format!(
+        "DEF T Transform {{ children [
+           DEF S Shape {{ geometry PointSet {{ coord DEF C Coordinate {{ point [0 0 0, 0.1 0 0] }} }} }}
+           Shape {{ geometry Box {{ size 900 900 900 }} }} ] }}
+         USE S
+         DEF P PositionInterpolator {{ key [0 1] keyValue [0 0 0, 1 0 0] }}
+         DEF M CoordinateInterpolator {{ key [0 0.2 0.4 0.6 0.8 1] keyValue [{}] }}
+         ROUTE P.value_changed TO T.translation ROUTE M.value_changed TO C.point",
+        values.join(" ")
+    ));
+    assert_eq!(trip.coded_count(), 3);
+}

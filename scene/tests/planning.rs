@@ -343,3 +343,13 @@ fn a_use_at_the_top_shares_the_frame_of_the_top() {
     ));
     assert_eq!(trip.coded_count(), 2);
 }
+
+#[test]
+fn a_use_at_the_top_counts_at_its_own_size() {
+    let shape = small_sheet("");
+    let scene =
+        format!("{HEADER}Transform {{ scale 0.001 0.001 0.001 children DEF S {shape} }} USE S");
+    let mut options = with(|options| (options.code_all, options.tolerance) = (true, Some(1e-4)));
+    options.keep_order = true;
+    Trip::new(scene.as_bytes(), &options).assert_in_order("point", 0, NEAR);
+}

@@ -11,6 +11,7 @@ use vrmlcode_vrml::{Node, NodeId};
 use super::extent::{Extent, Gauge};
 use super::instances::{FILE, Instance, InstanceId, Instances};
 use super::signals::{Signals, built_in};
+use crate::nodes::shown_at_top;
 use crate::place::show_short;
 
 /// The fields that interpolators can move vertices by.
@@ -168,7 +169,7 @@ impl<'d> Rig<'d> {
     /// Makes a part of all that is shown, children first. A node that holds itself is shown once.
     fn connect(&mut self, instances: &Instances<'d>) -> Vec<Instance<'d>> {
         let roots =
-            || (instances.survey.document.roots()).map(|node| Instance { scope: FILE, node });
+            || shown_at_top(instances.survey.document).map(|node| Instance { scope: FILE, node });
         let mut members = Vec::new();
         let mut pending: Vec<(_, Option<Vec<Instance>>)> =
             roots().map(|root| (root, None)).collect();

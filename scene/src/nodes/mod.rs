@@ -11,7 +11,7 @@ pub(crate) mod slots;
 pub(crate) mod words;
 
 use vrmlcode_codec::DecodeError;
-use vrmlcode_vrml::{Access, Field, Node, ValueKind};
+use vrmlcode_vrml::{Access, Document, Field, Node, ValueKind};
 
 pub(crate) use self::content::{Content, Decoded, Numbers};
 pub(crate) use self::interpolator::FRACTION;
@@ -78,6 +78,13 @@ impl NodeType {
 /// `point` for `set_point` and `point_changed`.
 pub(crate) fn event_stem(name: &[u8]) -> &[u8] {
     name.strip_prefix(b"set_").or_else(|| name.strip_suffix(b"_changed")).unwrap_or(name)
+}
+
+/// The nodes that the top of the file shows: those defined there, and those USEd there.
+pub(crate) fn shown_at_top<'d>(document: &'d Document<'d>) -> impl Iterator<Item = Node<'d>> {
+    let at_top =
+        document.uses().iter().filter(|usage| usage.field.is_none() && usage.scope.is_none());
+    document.roots().chain(at_top.filter_map(|usage| Some(document.node(usage.target?))))
 }
 
 /// Whether `node` is of the built-in type `name`, and no PROTO's instance.

@@ -5,11 +5,11 @@
 //! safe: it only ties together points that happen to be equal.
 
 use rustc_hash::FxHashMap;
-use vrmlcode_vrml::{Document, Field, Node, NodeId, Use};
+use vrmlcode_vrml::{Document, Field, Node, NodeId};
 
 use super::bindings::Bindings;
 use super::sets::Sets;
-use crate::nodes::is_builtin;
+use crate::nodes::{is_builtin, shown_at_top};
 
 /// Disjoint sets of the nodes, by their index, and of the [`top`].
 pub(super) struct Frames {
@@ -44,9 +44,7 @@ impl Frames {
         // A shared Appearance or Viewpoint must not join frames, so only these nodes pass one on.
         let holds_points = holds_points(document, opens);
         let passes = |node: &Node<'_>| holds_points[node.id().index()];
-        let is_at_top = |usage: &&Use| usage.field.is_none() && usage.scope.is_none();
-        let used = document.uses().iter().filter(is_at_top).filter_map(|usage| usage.target);
-        for root in document.roots().chain(used.map(|id| document.node(id))).filter(passes) {
+        for root in shown_at_top(document).filter(passes) {
             self.sets.join(top(document), root.id().index());
         }
         // For each member that may bring points, the first node that is bound to it.

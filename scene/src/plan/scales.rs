@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use vrmlcode_vrml::{Document, Field, FieldId, Node, NodeId};
 
 use super::bindings::Bindings;
-use crate::nodes::{event_stem, is_builtin};
+use crate::nodes::{event_stem, is_builtin, shown_at_top};
 
 /// The largest magnification of every node, by its index.
 pub(super) fn world_scales<'d>(document: &'d Document<'d>, bindings: &Bindings<'d>) -> Vec<f64> {
@@ -25,6 +25,7 @@ pub(super) fn world_scales<'d>(document: &'d Document<'d>, bindings: &Bindings<'
     let mut stretches = Stretches::new(document, bindings);
     // Relative to the top of the node's scope; 0 until a parent is met.
     let mut scales = vec![0.0_f64; document.node_count()];
+    shown_at_top(document).for_each(|node| scales[node.id().index()] = 1.0);
     // What a PROTO's body does to the nodes given to each member.
     let mut member_scales: FxHashMap<FieldId, f64> = FxHashMap::default();
     for &node in scopes.values().flatten() {

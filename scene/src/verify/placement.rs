@@ -8,7 +8,7 @@ use vrmlcode_vrml::{Document, Field, Node, NodeId, ProtoId};
 use super::arrays::{Role, built_in_type};
 use super::effort::Effort;
 use super::wiring::{Member, PLAIN_GROUPS, Wiring, bound_member, has_binding};
-use crate::nodes::event_stem;
+use crate::nodes::{event_stem, shown_at_top};
 
 /// The effort of going from a node to one that holds it.
 const STEPS_A_PARENT: usize = 8;
@@ -80,6 +80,7 @@ pub(super) fn magnifications(wiring: &Wiring) -> Vec<f64> {
     let routed_scales = largest_routed(document);
 
     let mut scales: Vec<Option<f64>> = vec![None; document.node_count()];
+    shown_at_top(document).for_each(|node| scales[node.id().index()] = Some(1.0));
     let mut inside_members: FxHashMap<Member, Option<f64>> = FxHashMap::default();
     for &node in &order {
         let through =

@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use vrmlcode_vrml::{Access, Field, Node, NodeId, ProtoId, Route};
 
-use crate::nodes::event_stem;
+use crate::nodes::{event_stem, shown_at_top};
 use crate::verify::effort::Effort;
 use crate::verify::wiring::{Member, Wiring, bound_member};
 
@@ -84,11 +84,7 @@ impl<'d> Instances<'d> {
     }
 
     pub fn roots(&self) -> impl Iterator<Item = Live> + use<'d> {
-        let document = self.wiring.document;
-        let uses = document.uses().iter();
-        let used = uses.filter(|usage| usage.field.is_none() && usage.scope.is_none());
-        let nodes = document.roots().map(Node::id);
-        nodes.chain(used.filter_map(|usage| usage.target)).map(|node| Live { node, body: None })
+        shown_at_top(self.wiring.document).map(|node| Live { node: node.id(), body: None })
     }
 
     /// The copy of `node` that a name means in `body`.
