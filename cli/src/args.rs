@@ -11,6 +11,7 @@ use vrmlcode_scene::{Decoder, Error, Limits, Options, Style};
 use crate::commands::{decode, encode, import, stats, verify};
 use crate::console::Console;
 use crate::failure::Usage;
+use crate::limits::SceneLimits;
 use crate::view;
 
 pub const EXAMPLES: &str = "\
@@ -209,12 +210,18 @@ pub struct Coding {
     code_all: bool,
     #[command(flatten)]
     precision: Precision,
+    #[command(flatten)]
+    importing: Importing,
+    #[command(flatten)]
+    limits: SceneLimits,
 }
 
 impl Coding {
-    pub fn options(&self, limits: Limits) -> Result<Options, Usage> {
+    /// How to code a scene, and how to import a model first.
+    pub fn options(&self) -> Result<(Options, ImportOptions), Usage> {
+        let limits = self.limits.get();
         let mut options = self.precision.options(limits)?;
         options.code_all = self.code_all;
-        Ok(options)
+        Ok((options, self.importing.options(&limits)))
     }
 }

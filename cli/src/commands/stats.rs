@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use vrmlcode_scene::Stats;
 
-use crate::args::{Coding, Importing};
+use crate::args::Coding;
 use crate::batch;
 use crate::console::Console;
 use crate::failure::Stop;
 use crate::figures::{grouped, parts_json};
 use crate::files::input::{self, Input, Wanted};
-use crate::limits::SceneLimits;
 
 /// A heading, and how to fill the cells below it.
 type Column = (&'static str, fn(&Stats) -> String);
@@ -39,15 +38,10 @@ pub struct Arguments {
     inputs: Vec<PathBuf>,
     #[command(flatten)]
     coding: Coding,
-    #[command(flatten)]
-    importing: Importing,
-    #[command(flatten)]
-    limits: SceneLimits,
 }
 
 pub fn run(arguments: &Arguments, console: Console) -> Result<(), Stop> {
-    let options = arguments.coding.options(arguments.limits.get())?;
-    let importing = arguments.importing.options(&options.limits);
+    let (options, importing) = arguments.coding.options()?;
     let measure =
         |input: Input| Ok(vrmlcode_scene::stats(input.read_scene(&importing)?.bytes(), &options)?);
     let jobs = input::collect(&arguments.inputs, Wanted::All)?;

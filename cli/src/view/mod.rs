@@ -18,12 +18,11 @@ use std::path::PathBuf;
 use serde_json::json;
 use vrmlcode_scene::Decoder;
 
-use crate::args::{self, Coding, Importing};
+use crate::args::{self, Coding};
 use crate::console::Console;
 use crate::failure::{Failure, Stop, Usage};
 use crate::files::input::is_dash;
 use crate::files::names::folder_of;
-use crate::limits::SceneLimits;
 use folder::Folder;
 use http::{Request, Response, Status};
 use session::{Session, Trial};
@@ -49,15 +48,11 @@ pub struct Arguments {
     decoder: Decoder,
     #[command(flatten)]
     coding: Coding,
-    #[command(flatten)]
-    importing: Importing,
-    #[command(flatten)]
-    limits: SceneLimits,
 }
 
 /// Serves the page until the process is ended.
 pub fn run(arguments: &Arguments, console: Console) -> Result<(), Stop> {
-    let mut options = arguments.coding.options(arguments.limits.get())?;
+    let (mut options, importing) = arguments.coding.options()?;
     options.decoder = arguments.decoder.clone();
     if is_dash(&arguments.scene) {
         return Err(Usage("view needs a file, not standard input".into()).into());
@@ -65,7 +60,6 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<(), Stop> {
     let x_ite = XIte::find(arguments.x_ite.as_deref())?;
     let describe =
         |failure: Failure| console.fail(&failure.describe(&arguments.scene.display().to_string()));
-    let importing = arguments.importing.options(&options.limits);
     let session = Session::open(&arguments.scene, importing, options).map_err(describe)?;
     let folder =
         Folder::open(folder_of(&arguments.scene)).map_err(Failure::Read).map_err(describe)?;

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use vrmlcode_import::Options as ImportOptions;
 use vrmlcode_scene::{Decoder, GzipSize, Options, PlainNode, Report, gzip_size, unpack};
 
-use crate::args::{self, Coding, Files, Importing};
+use crate::args::{self, Coding, Files};
 use crate::batch;
 use crate::console::Console;
 use crate::failure::{Failure, Stop};
@@ -18,7 +18,6 @@ use crate::files::decoders::{self, DecoderFile, State};
 use crate::files::input::{Source, Wanted};
 use crate::files::names;
 use crate::files::plan::{self, Conversion};
-use crate::limits::SceneLimits;
 use summary::{sizes, summary};
 
 #[derive(clap::Args)]
@@ -31,10 +30,6 @@ pub struct Arguments {
     decoder: Option<Decoder>,
     #[command(flatten)]
     coding: Coding,
-    #[command(flatten)]
-    importing: Importing,
-    #[command(flatten)]
-    limits: SceneLimits,
 }
 
 struct Encoded {
@@ -47,9 +42,8 @@ struct Encoded {
 }
 
 pub fn run(arguments: &Arguments, console: Console) -> Result<(), Stop> {
-    let mut options = arguments.coding.options(arguments.limits.get())?;
+    let (mut options, importing) = arguments.coding.options()?;
     options.decoder = arguments.decoder.clone().unwrap_or_default();
-    let importing = arguments.importing.options(&options.limits);
     let jobs = plan::conversions(&arguments.files, Wanted::Plain, names::coded, console)?;
     let outcomes = batch::run(
         jobs,
